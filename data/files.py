@@ -1,0 +1,47 @@
+"""Write files whole or not at all."""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from .errors import InputError
+
+
+def require_writable(path: Path) -> None:
+    """Refuse a destination that cannot be written, before work is spent on its content."""
+    try:
+        if path.is_dir():
+            raise InputError(f"{path}: cannot write: it is a folder")
+        if not path.parent.is_dir():
+            raise InputError(f"{path}: cannot write: the folder {path.parent} does not exist")
+        if not os.access(path if path.exists() else path.parent, os.W_OK):
+            raise InputError(f"{path}: cannot write: permission denied")
+    except OSError as error:
+        raise InputError(f"{path}: cannot write: {error.strerror or error}") from error
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a draft path with the same name, and move it onto `path` if all goes well."""
+    require_writable(path)
+    target = path.resolve()
+    try:
+        if target.exists() and not target.is_file():
+            raise InputError(f"{path}: cannot write: it is not a regular file")
+        with tempfile.TemporaryDirectory(dir=target.parent, prefix=".flowbatch-") as folder:
+            draft = Path(folder, path.name)
+            yield draft
+            if target.exists():
+                shutil.copymode(target, draft)
+            draft.replace(target)
+    except OSError as error:
+        raise InputError(f"{path}: cannot write: {error.strerror or error}") from error
+
+
+def write_text(path: Path, text: str, encoding: str = "utf-8") -> None:
+    """Write `text` to `path`, whole or not at all."""
+    with replacing(path) as draft:
+        draft.write_text(text, encoding=encoding, newline="")

@@ -1,0 +1,94 @@
+"""A schedule: batch sizes, and the times of every operation."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..data import Instance
+from .curves import Array
+from .times import Shop, waits_between
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+__all__ = ["Schedule"]
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """Arrays are [machine, batch] and run from batch 1, which is made last.
+
+    `sizes`, `start`, `duration`, `experience` and `wear` are the paper's Q, B, T, α and β.
+    """
+
+    instance: Instance
+    sizes: Array
+    start: Array
+    duration: Array
+    experience: Array
+    wear: Array
+
+    @property
+    def batches(self) -> int:
+        """N."""
+        return len(self.sizes)
+
+    @property
+    def flow_time(self) -> float:
+        """(16) F, the total actual flow time."""
+        return float((self.instance.due_date - self.start[0]) @ self.sizes)
+
+    @property
+    def lead_time(self) -> float:
+        """The earliest due date that this schedule meets under (21)."""
+        first = self.start[:, -1]
+        if self.instance.formulation == "physical":
+            first = first - Shop(self.instance).setup[:, 0]
+        return float(self.instance.due_date - first.min())
+
+    @property
+    def end(self) -> Array:
+        """When each operation ends."""
+        return self.start + self.duration
+
+    @property
+    def wait(self) -> Array:
+        """(27) How long each batch waits before each machine; zero before the first."""
+        waits = np.maximum(waits_between(self.start, self.duration), 0)
+        return np.vstack([np.zeros(self.batches), waits])
+
+    def part_time(self, fraction: float) -> Array:
+        """The time of the part that is `fraction` of the way through each operation.
+
+        0 and 1 give the rows First and Last of the paper's Table 3.
+        """
+        shop, made = Shop(self.instance), fraction * self.sizes
+        practice = self.experience + made
+        speed = np.where(practice > 0, practice, 1.0) ** -shop.learning
+        return shop.unit_time * (1 + shop.delta * (self.wear + made)) * speed
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One operation a row, batch by batch in the order in which they are made."""
+        import pandas as pd
+
+        machines = self.instance.machines
+        columns = {
+            "order": np.arange(self.batches, 0, -1),
+            "batch": np.arange(1, self.batches + 1),
+            "machine": np.array([[machine.name] for machine in machines], dtype=object),
+            "size": self.sizes.round().astype(int) if self.instance.whole_parts else self.sizes,
+            "setup": Shop(self.instance).setup,
+            "start": self.start,
+            "end": self.end,
+            "duration": self.duration,
+            "wait": self.wait,
+            "first_part_time": self.part_time(0),
+            "last_part_time": self.part_time(1),
+        }
+        return pd.DataFrame(
+            {
+                name: np.broadcast_to(np.asarray(values), self.start.shape).T[::-1].ravel()
+                for name, values in columns.items()
+            }
+        )
