@@ -1,7 +1,11 @@
-"""The one exception that flowbatch raises for input that it cannot use."""
+"""What flowbatch raises, and warns with, about its input."""
 
-__all__ = ["InputError"]
+__all__ = ["InputError", "InputWarning"]
 
 
 class InputError(ValueError):
     """Bad input or usage. The message names the file, the field and the cause."""
+
+
+class InputWarning(UserWarning):
+    """A file was read, but on an assumption that its owner should hear of."""

@@ -20,3 +20,5 @@ def load_instance(source: str | Path, **overrides: Any) -> Instance:
     text = Path(source).read_text()
     fields = json.loads(text) if str(source).endswith(".json") else tomllib.loads(text)
     return validated(Instance, fields | given, str(source))
+Source = Instance | str | Path
+def as_instance(s): return s if isinstance(s, Instance) else load_instance(s)

@@ -56,11 +56,17 @@ class Simulation:
 
 
 def simulate(
-    instance: Instance, sizes: Array, *, early: bool = False, tolerance: float = 1e-4
+    instance: Instance,
+    sizes: Array,
+    *,
+    early: bool = False,
+    at_best: bool = False,
+    tolerance: float = 1e-4,
 ) -> Simulation:
     """Time each row of `sizes` (from batch 1), with every operation as late as it can be.
 
     With `early`, operations after machine 1 are as early as they can be, which cuts the waits.
+    With `at_best`, no batch waits and no break outlasts its set-up: no real timing is shorter.
     The due date is not enforced: a start may fall before time zero.
     """
     shop = Shop(instance)
@@ -73,7 +79,7 @@ def simulate(
     lead = _lead_times(shop, duration, early)
 
     step, last_change = np.ones((count, 1, 1)), np.full((count, 1, 1), np.inf)
-    for _ in range(60 if shop.forgets or shop.delta > 0 else 0):
+    for _ in range(60 if (shop.forgets or shop.delta > 0) and not at_best else 0):
         if shop.forgets:
             alpha = shop.experience(q, pauses_between(-lead, duration))
         beta = shop.wear(q, waits_between(-lead, duration))

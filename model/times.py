@@ -53,8 +53,7 @@ class Shop:
             power = 1 + 1 / np.where(learns, self.learning, 1)
             ceiling = np.log(2 * experience_cap(self.instance))
             return learns * np.exp(np.minimum(power * np.log1p(self.delta * gained), ceiling))
-        pace = self._pace(gained)
-        lost = np.log1p(pace * np.maximum(pause, 0)) / np.log1p(pace * self.forgetting_time)
+        lost = self.stretch(gained, pause) / self.stretch(gained, self.forgetting_time)
         return gained ** (learns * np.maximum(0, 1 - lost))
 
     def experience(self, sizes: Array, pauses: Array) -> Array:
@@ -84,8 +83,10 @@ class Shop:
             beta[..., j, :] = self.worn(j, before, waits[..., j - 1, :])
         return beta
 
-    def _pace(self, gained: Array) -> Array:
-        return (1 - self.learning) / (self.unit_time * gained ** (1 - self.learning))
+    def stretch(self, gained: Array, pause: Array) -> Array:
+        """ln(Z/E), where (8) gives Z, the experience if work had gone on through the break."""
+        rest = 1 - self.learning
+        return np.log1p(rest * np.maximum(pause, 0) / (self.unit_time * gained**rest)) / rest
 
 
 def pauses_between(start: Array, duration: Array) -> Array:

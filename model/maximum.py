@@ -1,0 +1,41 @@
+"""The max(0, x) of (23), in a smooth form and in an exact one with binaries.
+
+Neither uses `abs` or `Expr_if`, which Couenne, SCIP and the .bar and .gms writers do not take.
+"""
+
+from typing import Literal
+
+import pyomo.environ as pyo
+
+from .declare import Model, Term
+
+Forgetting = Literal["smooth", "big-m"]
+
+
+def declare_big_m(m: Model) -> None:
+    """Add the components that `positive_part` fills in for the exact form."""
+    index = (m.forgetting_machines, m.batches_after_break)
+    m.remembers = pyo.Var(*index, domain=pyo.Binary, doc="1 if experience is left after a break.")
+    m.above_zero = pyo.Var(*index, doc="The positive part of x in the max(0, x) of (23).")
+    m.below_zero = pyo.Var(*index, doc="The negative part of x in the max(0, x) of (23).")
+    m.max_split = pyo.Constraint(*index, doc="(23) x is its positive less its negative part.")
+    m.max_above = pyo.Constraint(*index, doc="(23) No positive part unless the binary is 1.")
+    m.max_below = pyo.Constraint(*index, doc="(23) No negative part unless the binary is 0.")
+
+
+def positive_part(m: Model, index: tuple[int, int], x: Term, lower: float, upper: float) -> Term:
+    """max(0, x), for an x that the variables' bounds keep between `lower` and `upper`.
+
+    The smooth form is too high by at most ε/2, and by at most ε²/4|x| away from zero.
+    In the exact form, `lower` and `upper` are the two M.
+    """
+    if m.component("remembers") is None:
+        return (x + pyo.sqrt(x**2 + m.smoothing**2)) / 2
+    above, below, remembers = m.above_zero[index], m.below_zero[index], m.remembers[index]
+    above.bounds, below.bounds = (0, upper), (0, -lower)
+    if lower == 0:  # x is never negative, and a binary near 0 must not pass a large M's worth
+        remembers.setlb(1)
+    m.max_split[index] = above - below == x
+    m.max_above[index] = above <= upper * remembers
+    m.max_below[index] = below <= -lower * (1 - remembers)
+    return above

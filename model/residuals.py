@@ -1,0 +1,109 @@
+"""Hold the values in a Pyomo model to that model, whatever it has been edited into."""
+
+import math
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.core.expr.calculus.derivatives import differentiate
+from pyomo.core.expr.visitor import identify_variables
+
+from .check import TOLERANCE, Violation
+from .declare import Model
+
+
+@contextmanager
+def smoothed_by(m: Model, smoothing: float) -> Iterator[None]:
+    """Set ε for a while. Zero makes the smooth max the exact one."""
+    before = m.smoothing.value
+    m.smoothing.value = smoothing
+    try:
+        yield
+    finally:
+        m.smoothing.value = before
+
+
+def check_model(m: Model, tolerance: float = TOLERANCE) -> list[Violation]:
+    """The active constraints, bounds and integer domains that the present values break."""
+    found = []
+    for variable in m.component_data_objects(pyo.Var):
+        value, (lower, upper) = variable.value, variable.bounds
+        if value is None:  # in no active constraint, or else that constraint fails below
+            continue
+        outside = -_slack(value, lower, upper)
+        if outside > 0 and (amount := outside / _scale(m, variable)) > tolerance:
+            message = f"{variable.name} = {value:.6g} is outside its bounds {lower}, {upper}"
+            found.append(Violation(variable.parent_component().name, message, amount))
+        elif variable.is_integer() and (amount := abs(value - round(value))) > tolerance:
+            message = f"{variable.name} = {value:.6g} is not a whole number"
+            found.append(Violation(variable.parent_component().name, message, amount))
+
+    negligible = 0.01 * tolerance * min(1, _scale(m, m.T[1, 1]))
+    rows = m.component_data_objects(pyo.Constraint, active=True)
+    with smoothed_by(m, 0):
+        suspects = [(row, excess) for row in rows if (excess := -slack(row)) > negligible]
+    for row, excess in suspects:
+        if (amount := excess / row_scale(m, row)) > tolerance:
+            message = f"{row.name} is broken by {excess:.3g}"
+            found.append(Violation(row.parent_component().name, message, amount))
+    return found
+
+
+def slack(row: Any) -> float:
+    """How far inside its limits a constraint is: negative if broken, −∞ if it has no value."""
+    try:
+        lower, body, upper = row.to_bounded_expression(evaluate_bounds=True)
+        value = pyo.value(body, exception=False)
+        return -math.inf if value is None else _slack(float(value), lower, upper)
+    except (ArithmeticError, TypeError, ValueError):
+        return -math.inf
+
+
+def row_scale(m: Model, row: Any) -> float:
+    """The most that a constraint's body moves when one variable moves by its typical size."""
+    variables = list(identify_variables(row.body))
+    try:
+        with _unfixed(variables):
+            slopes = differentiate(row.body, wrt_list=variables, mode="reverse_numeric")
+    except Exception:  # Pyomo has no derivative of some functions, such as Expr_if
+        slopes = [1.0] * len(variables)
+    sizes = [abs(slope) * _scale(m, v) for slope, v in zip(slopes, variables, strict=True)]
+    return max([size for size in sizes if 0 < size < math.inf], default=1.0)
+
+
+def equation_of(component: Any) -> tuple[str, str]:
+    """A component's equation number, such as "(20)", and the first line of its meaning."""
+    rule = getattr(component, "rule", None)
+    doc = component.doc or getattr(getattr(rule, "_fcn", None), "__doc__", None) or ""
+    match = re.match(r"\s*(\(\d+\))?\s*(.*)", doc)
+    return (match[1] or "", match[2]) if match else ("", "")
+
+
+@contextmanager
+def _unfixed(variables: list[Any]) -> Iterator[None]:
+    """Let fixed sizes count toward a scale. A fixed α = 0 stays, since it has no derivative."""
+    fixed = [variable for variable in variables if variable.fixed and variable.value]
+    for variable in fixed:
+        variable.unfix()
+    try:
+        yield
+    finally:
+        for variable in fixed:
+            variable.fix(skip_validation=True)
+
+
+def _slack(value: float, lower: float | None, upper: float | None) -> float:
+    if not math.isfinite(value):
+        return -math.inf
+    above = math.inf if lower is None else value - lower
+    return above if upper is None else min(above, upper - value)
+
+
+def _scale(m: Model, variable: Any) -> float:
+    """A variable's typical size, and no finer than a float can resolve its value."""
+    factor, size = m.scaling_factor.get(variable), abs(variable.value or 0)
+    if not math.isfinite(size):
+        return 1.0
+    return 1 / factor + 1e8 * math.ulp(size) if factor else size or 1.0

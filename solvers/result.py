@@ -1,0 +1,122 @@
+"""The one object that a solve returns."""
+
+from dataclasses import asdict, dataclass, field, fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ..data import Instance
+from ..data.files import write_text
+from ..model.schedule import Schedule
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+__all__ = ["Attempt", "Result"]
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """What came of one N. `flow_time` is None unless it gave a checked schedule.
+
+    `objective` is F unless an edit changed it. `bound` is a global solver's bound on the
+    objective for this N alone. `lead_time` is the shortest found for an N that is late.
+    """
+
+    batches: int
+    status: str
+    flow_time: float | None = None
+    objective: float | None = None
+    bound: float | None = None
+    lead_time: float | None = None
+    detail: str = ""
+
+
+@dataclass(frozen=True)
+class Binding:
+    """A constraint without slack. `dual` is d(objective) / d(its limit), if the solver gave it."""
+
+    constraint: str
+    equation: str
+    dual: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """The status, the best schedule if there is one, and how it was found.
+
+    docs/files.md explains each field. `model` is the solved Pyomo model; it is not saved.
+    """
+
+    status: str
+    instance: Instance
+    solver: str
+    schedule: Schedule | None = None
+    search: tuple[Attempt, ...] = ()
+    search_method: str = "fixed"
+    warnings: tuple[str, ...] = ()
+    lower_bound: float | None = None
+    bound_scope: str | None = None
+    objective: float | None = None
+    objective_name: str = "flow_time"
+    forgetting: str = "smooth"
+    edited: bool = False
+    replaced: tuple[str, ...] = ()
+    binding: tuple[Binding, ...] = field(default=(), repr=False)
+    shortest_lead_time: float | None = None
+    lead_time_bound: float | None = None
+    continuous_search: tuple[Attempt, ...] = field(default=(), repr=False)
+    continuous: Attempt | None = None
+    optimum: Attempt | None = None
+    seconds: float = 0.0
+    model: Any = field(default=None, repr=False)
+
+    @property
+    def batches(self) -> int | None:
+        """N, or None with no schedule."""
+        return self.schedule.batches if self.schedule else None
+
+    @property
+    def flow_time(self) -> float | None:
+        """F, or None with no schedule."""
+        return self.schedule.flow_time if self.schedule else None
+
+    @property
+    def gap(self) -> float | None:
+        """(F − lower bound) / F: no schedule is better than this one by a larger share."""
+        if self.schedule is None or self.lower_bound is None:
+            return None
+        return max(0.0, 1 - self.lower_bound / self.schedule.flow_time)
+
+    def schedule_frame(self) -> "pd.DataFrame":
+        """One operation a row, in the order in which the batches are made."""
+        if self.schedule is None:
+            raise ValueError(f"there is no schedule: the status is {self.status}")
+        return self.schedule.to_frame()
+
+    def search_frame(self) -> "pd.DataFrame":
+        """One row for each N tried."""
+        return _frame(Attempt, self.search)
+
+    def binding_frame(self) -> "pd.DataFrame":
+        """The binding constraints with their duals, the largest first."""
+        return _frame(Binding, self.binding)
+
+    def to_json(self) -> str:
+        """The text of a result file."""
+        from .resultfile import to_json
+
+        return to_json(self)
+
+    def save(self, path: str | Path) -> None:
+        """Write a result file, whole or not at all."""
+        write_text(Path(path), self.to_json())
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"model": None}  # its rules are local functions
+
+
+def _frame(kind: type, rows: tuple[Any, ...]) -> "pd.DataFrame":
+    import pandas as pd
+
+    frame = pd.DataFrame(map(asdict, rows), columns=[column.name for column in fields(kind)])
+    return frame.astype({c.name: float for c in fields(kind) if c.type == float | None})
