@@ -9,7 +9,7 @@ from ..data import InputError, Instance
 from ..data.instance import require_batches
 from . import effects, sequence, variables
 from .declare import Model
-from .maximum import Forgetting, declare_big_m
+from .maximum import Forgetting, declare_maximum
 from .schedule import Schedule
 from .starts import simulated_starts
 from .values import load_schedule
@@ -78,8 +78,7 @@ def model_around(start: Schedule, forgetting: Forgetting) -> Model:
     variables.declare_sets(m, instance, start.batches)
     variables.declare_parameters(m, instance, start.batches)
     variables.declare_variables(m, instance, horizon=2 * max(instance.due_date, start.lead_time))
-    if forgetting == "big-m":
-        declare_big_m(m)
+    declare_maximum(m, forgetting)
     for family in FORMULATIONS[instance.formulation]:
         family(m)
     m.scaling_factor = pyo.Suffix(direction=pyo.Suffix.LOCAL)

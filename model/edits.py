@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.core.expr.visitor import identify_variables
 from pyomo.repn import generate_standard_repn
 
 from ..data import InputError
@@ -39,6 +40,7 @@ class Edit:
     """What an edit did to one model. `replaced` names the built-in components that it changed."""
 
     replaced: frozenset[str] = frozenset()
+    uses_gradient: bool = False
     bounds: list[tuple[Any, tuple[float, float]]] = field(default_factory=list)
 
     def pressed_bounds(self) -> list[str]:
@@ -78,13 +80,26 @@ def apply_edit(m: Model, extend: Extend | None) -> Edit:
         if len(parts) != len(after.get(name, ()))
         or any(old is not new for old, new in zip(parts, after.get(name, ()), strict=True))
     }
-    return Edit(frozenset(replaced), [pair for pair in bounds if not pair[0].fixed])
+    if m.component("break_offset") is not None and not _active(m.component("forgetting_gradient")):
+        m.break_offset.store_values(0.0)  # it served (24) alone, and would now bend (23)
+    changed = [part for name in after if name in replaced or name not in before for part in after[name]]
+    uses_gradient = (
+        "retained_experience" in unchecked(tuple(replaced))
+        or any(f.fixed or f.bounds != limits for f, limits in bounds if f.parent_component() is m.f)
+        or any(v.parent_component() is m.f for part in changed for v in identify_variables(part))
+    )
+    return Edit(frozenset(replaced), uses_gradient, [pair for pair in bounds if not pair[0].fixed])
+
+
+def _active(component: Any) -> list[Any]:
+    """The active expressions of a constraint or an objective, which may have been deleted."""
+    return [] if component is None else [entry.expr for entry in component.values() if entry.active]
 
 
 def _fingerprint(m: Model) -> dict[str, list[Any]]:
     """Each component's active expressions, and the zero cases that belong to (23) and (25)."""
     found = {
-        component.name: [entry.expr for entry in component.values() if entry.active]
+        component.name: _active(component)
         for component in m.component_objects((pyo.Constraint, pyo.Objective), active=True)
     }
     for name, variable in (("retained_experience", m.alpha), ("deterioration", m.beta)):

@@ -10,7 +10,6 @@ import pyomo.environ as pyo
 
 from .declare import Model, Term, constraint
 from .maximum import positive_part
-from .variables import break_offset
 
 
 def printed_times(m: Model) -> None:
@@ -47,7 +46,7 @@ def paper_forgetting(m: Model) -> None:
         α = max(0, (1 + δE)·E·(Z/E)^(−f/ℓ)), which is (11) in a form that cannot overflow.
         """
         e = _gained(m, j, i)
-        stretch = _stretch(m, j, e, m.I[j, i] + break_offset(m, j))
+        stretch = _stretch(m, j, e, _break(m, j, i))
         left = (1 + delta * e) * e * pyo.exp(-m.f[j, i] * stretch / m.ell[j])
         return m.alpha[j, i] == positive_part(m, (j, i), left, 0, m.alpha[j, i].ub)
 
@@ -55,7 +54,7 @@ def paper_forgetting(m: Model) -> None:
     def forgetting_gradient(m: Model, j: int, i: int) -> Term:
         """(24) f is the gradient that brings the part time back to t within this very break."""
         e = _gained(m, j, i)
-        stretch = _stretch(m, j, e, m.I[j, i] + break_offset(m, j))
+        stretch = _stretch(m, j, e, _break(m, j, i))
         return m.f[j, i] * stretch == m.ell[j] * pyo.log(e) - pyo.log(1 + delta * e)
 
 
@@ -114,6 +113,11 @@ def _fix_novices(m: Model, novice: float) -> None:
 def _gained(m: Model, j: int, i: int) -> Term:
     """E, the operator's experience when the batch before i ends."""
     return m.alpha[j, i + 1] + m.Q[i + 1]
+
+
+def _break(m: Model, j: int, i: int) -> Term:
+    """I, with an offset on a machine whose breaks can be short."""
+    return m.I[j, i] + m.break_offset[j] if m.s[j] < m.t[j] else m.I[j, i]
 
 
 def _stretch(m: Model, j: int, e: Term, pause: Term) -> Term:

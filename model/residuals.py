@@ -12,17 +12,7 @@ from pyomo.core.expr.visitor import identify_variables
 
 from .check import TOLERANCE, Violation
 from .declare import Model
-
-
-@contextmanager
-def smoothed_by(m: Model, smoothing: float) -> Iterator[None]:
-    """Set ε for a while. Zero makes the smooth max the exact one."""
-    before = m.smoothing.value
-    m.smoothing.value = smoothing
-    try:
-        yield
-    finally:
-        m.smoothing.value = before
+from .maximum import smoothed_by
 
 
 def check_model(m: Model, tolerance: float = TOLERANCE) -> list[Violation]:

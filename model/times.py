@@ -53,8 +53,11 @@ class Shop:
             power = 1 + 1 / np.where(learns, self.learning, 1)
             ceiling = np.log(2 * experience_cap(self.instance))
             return learns * np.exp(np.minimum(power * np.log1p(self.delta * gained), ceiling))
-        lost = self.stretch(gained, pause) / self.stretch(gained, self.forgetting_time)
-        return gained ** (learns * np.maximum(0, 1 - lost))
+        return gained ** (learns * np.maximum(0, 1 - self.lost_share(gained, pause)))
+
+    def lost_share(self, gained: Array, pause: Array) -> Array:
+        """The share of ln E that a break costs in the physical formulation: 1 at I = D."""
+        return self.stretch(gained, pause) / self.stretch(gained, self.forgetting_time)
 
     def experience(self, sizes: Array, pauses: Array) -> Array:
         """α for every operation, given the breaks I of (26)."""

@@ -1,5 +1,7 @@
 """Move values between a schedule and a model's variables."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -10,7 +12,6 @@ from .curves import Array
 from .declare import Model
 from .schedule import Schedule
 from .times import Shop, pauses_between, waits_between
-from .variables import break_offset
 
 
 def load_schedule(m: Model, schedule: Schedule) -> None:
@@ -22,42 +23,67 @@ def load_schedule(m: Model, schedule: Schedule) -> None:
     alpha, beta = schedule.experience, schedule.wear
     pause = pauses_between(schedule.start, schedule.duration)
     unit = float(np.mean(schedule.duration + shop.setup))
-
-    gained, ell = alpha[:, 1:] + q[1:], shop.learning
-    if shop.physical:
-        full_loss, loss = shop.stretch(gained, shop.forgetting_time), ell * np.log(gained)
-    else:
-        offset = np.array([[break_offset(m, j)] for j in m.machines])
-        full_loss = shop.stretch(gained, np.maximum(pause, shop.setup) + offset)
-        loss = ell * np.log(gained) - np.log1p(shop.delta * gained)
-    gradient = loss / full_loss
-
-    def put(variable: Any, values: Array, scale: Array | float, first: int = 1) -> None:
-        rows, scales = values.tolist(), np.broadcast_to(scale, values.shape).tolist()
-        for (j, i), entry in variable.items():
-            if not entry.fixed:
-                entry.set_value(_within(entry, rows[j - first][i - 1]), skip_validation=True)
-                m.scaling_factor[entry] = 1 / scales[j - first][i - 1]
-
-    for i, entry in m.Q.items():
-        if not entry.fixed:
-            entry.set_value(_within(entry, float(q[i - 1])), skip_validation=True)
-            m.scaling_factor[entry] = 1 / float(q.mean())
-    put(m.B, schedule.start, unit)
-    put(m.T, schedule.duration, unit)
-    put(m.I, pause, unit)
-    put(m.J, waits_between(schedule.start, schedule.duration), unit, first=2)
-    put(m.alpha, alpha, np.maximum(alpha, 1))
-    put(m.beta, beta, np.maximum(beta, q.mean()))
-    put(m.f, gradient, np.maximum(np.abs(gradient), ell / full_loss))
-
+    _put(m, m.Q, q, q.mean())
+    _put(m, m.B, schedule.start, unit)
+    _put(m, m.T, schedule.duration, unit)
+    _put(m, m.I, pause, unit)
+    _put(m, m.J, np.pad(waits_between(schedule.start, schedule.duration), ((1, 0), (0, 0))), unit)
+    _put(m, m.alpha, alpha, np.maximum(alpha, 1))
+    _put(m, m.beta, beta, np.maximum(beta, q.mean()))
+    _load_gradients(m, schedule)
     if m.component("remembers") is not None:
-        x = alpha[:, :-1]
+        x, gained = alpha[:, :-1], alpha[:, 1:] + q[1:]
         if shop.physical:
-            x = np.log(gained) * (1 - shop.stretch(gained, pause) / full_loss)
-        put(m.remembers, (x > 0).astype(float), 1.0)
-        put(m.above_zero, np.maximum(x, 0), np.maximum(x, 1))
-        put(m.below_zero, np.maximum(-x, 0), 1.0)
+            x = np.log(gained) * (1 - shop.lost_share(gained, pause))
+        _put(m, m.remembers, (x > 0).astype(float), 1.0)
+        _put(m, m.above_zero, np.maximum(x, 0), np.maximum(x, 1))
+        _put(m, m.below_zero, np.maximum(-x, 0), 1.0)
+
+
+@contextmanager
+def longer_breaks(m: Model, instance: Instance) -> Iterator[None]:
+    """Lengthen short breaks in the paper's (23) and (24) for a while, and keep f in step.
+
+    By (24), f is near 1/I, and a solver crawls along that hyperbola as I nears zero. The length
+    of a break cancels, so this changes no variable but f. An edit that uses f rules it out.
+    """
+    short = [j for j in m.forgetting_machines if m.s[j] < m.t[j]]
+    if instance.formulation == "physical" or not short:
+        yield
+        return
+    offsets = m.break_offset.extract_values()
+    m.break_offset.store_values({j: 10 * m.t[j] for j in short})
+    _load_gradients(m, read_schedule(m, instance))
+    try:
+        yield
+    finally:
+        m.break_offset.store_values(offsets)
+        with np.errstate(all="ignore"):  # a solver may have left nonsense, which the check rejects
+            _load_gradients(m, read_schedule(m, instance))
+
+
+def _load_gradients(m: Model, schedule: Schedule) -> None:
+    """Set f by (24)."""
+    shop = Shop(schedule.instance)
+    gained = schedule.experience[:, 1:] + schedule.sizes[1:]
+    loss, pause = shop.learning * np.log(gained), shop.forgetting_time
+    if not shop.physical:
+        offset = np.array([[m.break_offset[j].value] for j in m.machines])
+        pause = np.maximum(pauses_between(schedule.start, schedule.duration) + offset, offset / 2)
+        loss = loss - np.log1p(shop.delta * gained)
+    stretch = np.maximum(shop.stretch(gained, pause), 1e-300)
+    _put(m, m.f, loss / stretch, np.maximum(np.abs(loss), shop.learning) / stretch)
+
+
+def _put(m: Model, variable: Any, values: Array, scale: Array | float) -> None:
+    """Give each free entry of `variable` its value, within its bounds, and its scale."""
+    rows = np.atleast_2d(values).tolist()
+    scales = np.atleast_2d(np.broadcast_to(scale, values.shape)).tolist()
+    for index, entry in variable.items():
+        if not entry.fixed:
+            j, i = index if values.ndim == 2 else (1, index)
+            entry.set_value(_within(entry, rows[j - 1][i - 1]), skip_validation=True)
+            m.scaling_factor[entry] = 1 / (scales[j - 1][i - 1] or 1)
 
 
 def read_schedule(m: Model, instance: Instance) -> Schedule:

@@ -14,7 +14,9 @@ from .declare import Model
 from .times import experience_cap
 
 SMOOTHING = 1e-4
-SHORTEST_BREAK = 1e-2  # in unit times; see `break_offset`
+# With no set-up a break can be 0, where (24) has no f. So the paper's (23) and (24) lengthen the
+# breaks of such a machine to this many unit times. The length cancels between them: α stays exact.
+SHORTEST_BREAK = 1e-2
 
 
 def declare_sets(m: Model, instance: Instance, batches: int) -> None:
@@ -50,6 +52,13 @@ def declare_parameters(m: Model, instance: Instance, batches: int) -> None:
     m.ell = by_machine("learning", "ℓ, the learning gradient.")
     if instance.formulation == "physical":
         m.D = by_machine("forgetting_time", "The break after which all experience is lost.")
+    else:
+        m.break_offset = pyo.Param(
+            m.machines,
+            initialize={j: max(0.0, SHORTEST_BREAK * m.t[j] - m.s[j]) for j in m.machines},
+            mutable=True,
+            doc="Added to I in (23) and (24), to keep f finite on a machine with no set-up.",
+        )
     m.smoothing = pyo.Param(initialize=SMOOTHING, mutable=True, doc="ε of the smooth max in (23).")
 
 
@@ -68,7 +77,7 @@ def declare_variables(m: Model, instance: Instance, horizon: float) -> None:
 
     def gradient_bounds(m: Model, j: int, i: int) -> tuple[float, float]:
         e, ell = alpha_max[j - 1] + q_max, m.ell[j]
-        pause = m.D[j] if physical else m.s[j] + break_offset(m, j)
+        pause = m.D[j] if physical else m.s[j] + m.break_offset[j].value
         stretch = math.log1p((1 - ell) * pause / (m.t[j] * e ** (1 - ell))) / (1 - ell)
         loss = ell * math.log(e / q_min) + math.log1p(instance.deterioration * e)
         return -10 - 2 * loss / stretch, 10 + 2 * loss / stretch
@@ -115,15 +124,6 @@ def declare_variables(m: Model, instance: Instance, horizon: float) -> None:
         bounds=(-horizon, horizon),
         doc="Wait of batch i between machines j − 1 and j.",
     )
-
-
-def break_offset(m: Model, j: int) -> float:
-    """What the paper's (23) and (24) add to a break, so that f stays finite with no set-up.
-
-    It is zero unless the set-up is under SHORTEST_BREAK unit times. The length of the break
-    cancels between the two equations, so α is exact whatever is added.
-    """
-    return max(0.0, SHORTEST_BREAK * m.t[j] - m.s[j])
 
 
 def _most_experience(instance: Instance, learning: float, batches: int) -> float:

@@ -26,8 +26,9 @@ Claim = Literal[
 IPOPT_OPTIONS = {
     "bound_relax_factor": 0.0,  # keeps the base of each fractional power positive
     "nlp_scaling_method": "none",
-    "mu_init": 1e-2,
-    "bound_push": 1e-3,
+    "mu_init": 1e-5,
+    "bound_mult_init_method": "mu-based",
+    "bound_push": 1e-4,
     "max_iter": 1000,
 }
 

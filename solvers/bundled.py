@@ -43,7 +43,12 @@ _ONE_AT_A_TIME = threading.Lock()  # MUMPS is not thread-safe
 
 @dataclass(frozen=True)
 class Bundled(Backend):
-    """`name` is "ipopt" or "bonmin". IPOPT relaxes integers: the caller must allow for that."""
+    """`name` is "ipopt" or "bonmin". IPOPT relaxes integers: the caller must allow for that.
+
+    `tuned` chooses the settings that suit Model 1 over the solver's defaults.
+    """
+
+    tuned: bool = True
 
     def version(self) -> str:
         about = Path(casadi.__file__).parent / "pkgconfig" / f"{self.name}.pc"
@@ -94,8 +99,9 @@ class Bundled(Backend):
         self, program: Program, seconds: float | None, verbose: bool, log: io.StringIO
     ) -> casadi.Function:
         problem, derivatives = program.functions()
-        own: dict[str, Any] = dict(_TUNED) if program.scaled else {"bound_relax_factor": 0.0}
-        own["sb"] = "yes"
+        own: dict[str, Any] = {"bound_relax_factor": 0.0, "sb": "yes"}
+        if self.tuned:  # a solve that takes longer than this has stalled: another start is quicker
+            own |= _TUNED | {"max_iter": 200 + len(program.variables) // 20}
         settings = derivatives | {
             "print_time": False,
             "no_nlp_grad": True,
@@ -119,7 +125,8 @@ class Bundled(Backend):
 
     def _bad_option(self, log: io.StringIO, detail: str = "") -> InputError:
         given = ", ".join(f"{key}={value}" for key, value in self.options.items())
-        cause = re.sub(r"^.*\.cpp:\d+: ", "", (detail or log.getvalue() or "?").strip().splitlines()[-1])
+        lines = (detail or log.getvalue()).strip().splitlines()
+        cause = re.sub(r"^.*\.cpp:\d+: ", "", lines[-1]) if lines else "not usable in this build"
         return InputError(f"option: {self.name} refuses {given or 'its options'}: {cause}")
 
 

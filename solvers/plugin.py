@@ -66,7 +66,8 @@ class CasadiIpopt:
             raise ValueError("IPOPT would relax the model's integer variables: use casadi_bonmin")
         given = dict(self.options) | dict(options or {})
         before = snapshot(model)
-        outcome = Bundled(self.solver, self.integers, options=given).run(model, timelimit, tee)
+        backend = Bundled(self.solver, self.integers, options=given, tuned=False)
+        outcome = backend.run(model, timelimit, tee)
         solved = outcome.claim == "locally_optimal"
         results = SolverResults()
         results.solver.name, results.solver.message = self.name, outcome.message

@@ -1,7 +1,7 @@
 """One edited model, and the steps that turn a solver's point in it into a checked schedule."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from typing import Any
 
@@ -10,11 +10,11 @@ import pyomo.environ as pyo
 from ..model.build import model_around
 from ..model.check import TOLERANCE, Violation, check_schedule
 from ..model.edits import Extend, active_objective, apply_edit, unchecked
-from ..model.maximum import Forgetting
-from ..model.residuals import check_model, smoothed_by
+from ..model.maximum import Forgetting, has_kinks, on_present_sides, smoothed_by
+from ..model.residuals import check_model
 from ..model.schedule import Schedule
-from ..model.values import load_schedule, read_schedule, restore, snapshot
-from .backend import Backend, Outcome
+from ..model.values import load_schedule, longer_breaks, read_schedule, restore, snapshot
+from .backend import Backend, Options, Outcome
 from .bundled import Bundled
 from .settings import Clock
 from .trial import Point, Trial
@@ -22,8 +22,8 @@ from .trial import Point, Trial
 CLEAN = TOLERANCE / 10  # a point further off than this is polished
 REPAIRABLE = 1e-3  # and one further off than this is wrong, not imprecise
 POLISH_SECONDS = 5.0  # what a polish may take beyond the time limit
-_SHARP = 1e-9
-_NEARBY = {"mu_init": 1e-6, "bound_push": 1e-8, "max_iter": 200}
+_BLUNT, _SHARP = 1e-2, 1e-9  # ε for a solve that stalls in the bend of a max, and for a polish
+_NEARBY = {"mu_init": 1e-6, "bound_push": 1e-6}
 
 
 class Problem:
@@ -36,12 +36,31 @@ class Problem:
         self.model = model_around(start, forgetting)
         self.edit = apply_edit(self.model, extend)
         self.objective = active_objective(self.model)
+        self.stalls = False
 
     def load(self, start: Schedule) -> None:
         load_schedule(self.model, start)
 
+    def descend(self, backend: Backend, verbose: bool = False) -> Outcome:
+        """Run a local solver. If it stalls, blunt the max of (23), and then make it exact.
+
+        A slow operator can shorten a wait, so that an optimum may sit right at total forgetting.
+        """
+        if not self.stalls:
+            before, outcome = snapshot(self.model), self.run(backend, self.clock.remaining, verbose)
+            if outcome.claim not in ("failed", "not_found") or not has_kinks(self.model):
+                return outcome
+            restore(before)
+        with smoothed_by(self.model, _BLUNT):
+            outcome = self.run(backend, self.clock.remaining, verbose)
+        if outcome.claim != "locally_optimal":
+            return outcome
+        self.stalls = True
+        return self.polish()
+
     def run(self, backend: Backend, seconds: float | None, verbose: bool = False) -> Outcome:
-        outcome = backend.run(self.model, seconds, verbose)
+        with nullcontext() if self.edit.uses_gradient else longer_breaks(self.model, self.instance):
+            outcome = backend.run(self.model, seconds, verbose)
         self.clock.interrupted |= outcome.claim == "interrupted"
         return outcome
 
@@ -55,7 +74,7 @@ class Problem:
                 variable.set_value(round(variable.value), skip_validation=True)
         worst, duals = self._worst_violation(), outcome.duals
         if worst and worst.amount < REPAIRABLE and not self.clock.interrupted:
-            before, polished = snapshot(self.model), self.polish(_NEARBY)
+            before, polished = snapshot(self.model), self.polish()
             if polished.has_point and self._worst_violation() is None:
                 worst, duals = None, polished.duals
             else:
@@ -74,17 +93,25 @@ class Problem:
             point=Point(self.model, self.edit, snapshot(self.model), duals),
         )
 
-    def polish(self, options: dict[str, Any] | None = None) -> Outcome:
-        """Solve by the bundled IPOPT from the present values, with integers held and a sharp max."""
-        integers = self._integers()
-        # Fixing a binary leaves its big-M rows without an interior, unless bounds give a little.
-        binaries = any(variable.is_binary() for variable in integers)
-        options = (options or {}) | {"bound_relax_factor": 1e-9 * binaries}
+    def polish(self) -> Outcome:
+        """Solve again from the present point by the bundled IPOPT, with the exact max."""
         remaining = self.clock.remaining
         seconds = None if remaining is None else max(remaining, POLISH_SECONDS)
-        held = [(variable, round(variable.value or 0)) for variable in integers]
-        with holding(held), smoothed_by(self.model, _SHARP):
-            return self.run(Bundled("ipopt", options=options), seconds)
+        with (
+            self.integers_held(_NEARBY) as ipopt,
+            on_present_sides(self.model),
+            smoothed_by(self.model, _SHARP),
+        ):
+            return self.run(ipopt, seconds)
+
+    @contextmanager
+    def integers_held(self, options: Options | None = None) -> Iterator[Backend]:
+        """Fix the integers at their rounded values, and yield the IPOPT to solve the rest."""
+        integers = self._integers()
+        # Fixing a binary leaves its big-M rows without an interior, unless bounds give a little.
+        give = {"bound_relax_factor": 1e-9 * (self.model.component("remembers") is not None)}
+        with holding((variable, round(variable.value or 0)) for variable in integers):
+            yield Bundled("ipopt", options=give | dict(options or {}))
 
     def shortest_lead_time(self, backend: Backend, verbose: bool) -> tuple[Outcome, float | None]:
         """Minimise the lead time instead, with (21) lifted, and leave that point in the model.
@@ -102,7 +129,7 @@ class Problem:
         self.objective.deactivate()
         m.time_zero.deactivate()
         try:
-            outcome = self.run(backend, self.clock.remaining, verbose)
+            outcome = self.descend(backend, verbose)
         finally:
             self.objective.activate()
             m.time_zero.activate()

@@ -26,7 +26,6 @@ class Program:
     def __init__(self, model: Model, *, relax: bool = False) -> None:
         objective = active_objective(model)
         self.sense = 1.0 if objective is None or objective.is_minimizing() else -1.0
-        self.scaled = model.component("scaling_factor") is not None
         self.constraints = list(model.component_data_objects(pyo.Constraint, active=True))
         terms, limits = Terms(), []
         terms.add_row(0 if objective is None else objective.expr, self.sense)
@@ -46,7 +45,7 @@ class Program:
         self._rows = np.concatenate([self._linear[0], *(b.entry_rows for b in self._blocks)])
         self._columns = np.concatenate([self._linear[1], *(b.columns.ravel() for b in self._blocks)])
         self.scale, self.row_scale = np.ones(len(start)), np.ones(len(terms.constant))
-        if self.scaled:
+        if model.component("scaling_factor") is not None:
             self.scale, self.row_scale = self._scales(model.scaling_factor, start)
 
         self.origin = np.where(self.discrete, 0.0, start)

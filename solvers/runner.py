@@ -92,7 +92,7 @@ class Runner:
                 return trial if trial.schedule else replace(trial, lead_time=lead)
         if backend.integers:
             return self._branch(problem, backend)
-        return problem.judge(problem.run(backend, self.clock.remaining, verbose))
+        return problem.judge(problem.descend(backend, verbose))
 
     def time_sizes(self, problem: Problem, sizes: Array) -> Trial:
         """The best timing of given sizes."""
@@ -180,7 +180,8 @@ class Runner:
 
     def _branch(self, problem: Problem, backend: Backend) -> Trial:
         """Run a branch-and-bound solver from a local solution, which is its first incumbent."""
-        local = problem.judge(problem.polish())
+        with problem.integers_held() as ipopt:
+            local = problem.judge(problem.descend(ipopt))
         if self.clock.interrupted:
             return replace(local, status="interrupted")
         seconds, to_come = self.clock.remaining, self.expected - len(self.trials)
