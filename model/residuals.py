@@ -30,7 +30,7 @@ def check_model(m: Model, tolerance: float = TOLERANCE) -> list[Violation]:
             message = f"{variable.name} = {value:.6g} is not a whole number"
             found.append(Violation(variable.parent_component().name, message, amount))
 
-    negligible = 0.01 * tolerance * min(1, _scale(m, m.T[1, 1]))
+    negligible = 0.1 * tolerance * min(1, _scale(m, m.T[1, 1]))
     rows = m.component_data_objects(pyo.Constraint, active=True)
     with smoothed_by(m, 0):
         suspects = [(row, excess) for row in rows if (excess := -slack(row)) > negligible]

@@ -30,18 +30,22 @@ class Shop:
         self.novice = 1.0 if self.physical else 0.0
         self.forgets = self.physical and any(m.forgetting_time and m.learning for m in machines)
 
-    def duration(self, sizes: Array, experience: Array, wear: Array) -> Array:
-        """(22) T for every operation."""
+    def duration(
+        self, sizes: Array, experience: Array, wear: Array, *, ends_at_first: bool = True
+    ) -> Array:
+        """(22) T for every operation. `ends_at_first` says that the last column is batch N."""
         learned = _power_integral(experience, sizes, -self.learning)
-        if self.instance.formulation != "as-printed":
-            moment = _power_integral(experience, sizes, 1 - self.learning) - experience * learned
-            single = self.unit_time * ((1 + self.delta * wear) * learned + self.delta * moment)
-            if self.physical:
-                return single
-        double = self.unit_time * learned * sizes * (1 + self.delta * (wear + sizes / 2))
-        if self.instance.formulation == "published":
-            double[..., 0, -1] = single[..., 0, -1]
-        return double
+        if self.physical:
+            return self._single_integral(sizes, experience, wear, learned)
+        times = self.unit_time * learned * sizes * (1 + self.delta * (wear + sizes / 2))
+        if self.instance.formulation == "published" and ends_at_first:
+            last = (values[..., -1:] for values in (sizes, experience, wear, learned))
+            times[..., 0, -1] = self._single_integral(*last)[..., 0, 0]
+        return times
+
+    def _single_integral(self, sizes: Array, alpha: Array, beta: Array, learned: Array) -> Array:
+        moment = _power_integral(alpha, sizes, 1 - self.learning) - alpha * learned
+        return self.unit_time * ((1 + self.delta * beta) * learned + self.delta * moment)
 
     def retained(self, gained: Array, pause: Array) -> Array:
         """(23) with (24): α after a break of length `pause` that began at experience `gained`.

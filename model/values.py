@@ -69,9 +69,10 @@ def _load_gradients(m: Model, schedule: Schedule) -> None:
     loss, pause = shop.learning * np.log(gained), shop.forgetting_time
     if not shop.physical:
         offset = np.array([[m.break_offset[j].value] for j in m.machines])
-        pause = np.maximum(pauses_between(schedule.start, schedule.duration) + offset, offset / 2)
+        pause = pauses_between(schedule.start, schedule.duration) + offset
+        pause = np.maximum(pause, (shop.setup + offset) / 2)  # a rough start may break (19)
         loss = loss - np.log1p(shop.delta * gained)
-    stretch = np.maximum(shop.stretch(gained, pause), 1e-300)
+    stretch = shop.stretch(gained, pause)
     _put(m, m.f, loss / stretch, np.maximum(np.abs(loss), shop.learning) / stretch)
 
 

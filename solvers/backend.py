@@ -4,7 +4,7 @@ import signal
 import threading
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from ..model.declare import Model
@@ -22,12 +22,12 @@ Claim = Literal[
     "interrupted",
 ]
 
+IPOPT_FAMILY = ("ipopt", "pounce")
 # For a scaled model that starts near a solution. Every IPOPT since 3.12 knows these.
 IPOPT_OPTIONS = {
     "bound_relax_factor": 0.0,  # keeps the base of each fractional power positive
     "nlp_scaling_method": "none",
     "mu_init": 1e-5,
-    "bound_mult_init_method": "mu-based",
     "bound_push": 1e-4,
     "max_iter": 1000,
 }
@@ -59,6 +59,12 @@ class Backend:
 
     def version(self) -> str:
         raise NotImplementedError
+
+    def from_afar(self) -> "Backend":
+        """This solver, set for a start that may be far from a solution."""
+        if self.name not in IPOPT_FAMILY:
+            return self
+        return replace(self, options={"mu_init": 1e-3, "bound_push": 1e-2} | dict(self.options))
 
     def cautions(self) -> list[str]:
         """What a user of this solver should be told."""

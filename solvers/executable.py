@@ -14,7 +14,7 @@ from pathlib import Path
 from ..data import InputError
 from ..model.declare import Model
 from ..model.edits import active_objective
-from .backend import IPOPT_OPTIONS, Backend, Claim, Options, Outcome
+from .backend import IPOPT_FAMILY, IPOPT_OPTIONS, Backend, Claim, Options, Outcome
 from .nl import read_sol, scaled_nl
 
 GRACE = 5.0  # seconds in which a solver may finish writing after its limit, or after Ctrl-C
@@ -39,7 +39,7 @@ class Executable(Backend):
         return match[0] if match else "unknown"
 
     def run(self, model: Model, seconds: float | None, verbose: bool = False) -> Outcome:
-        options = dict(IPOPT_OPTIONS) if self.name in ("ipopt", "pounce") else {}
+        options = dict(IPOPT_OPTIONS) if self.name in IPOPT_FAMILY else {}
         if seconds is not None and self.time_option:
             options[self.time_option] = round(max(seconds, 0.01), 2)
         nl = scaled_nl(model)

@@ -64,6 +64,10 @@ class Problem:
         self.clock.interrupted |= outcome.claim == "interrupted"
         return outcome
 
+    def beats(self, trial: Trial) -> bool:
+        """Whether the present point, unchecked as it is, has a better objective than `trial`."""
+        return self._cost() < trial.cost - 1e-9 * abs(trial.cost)
+
     def judge(self, outcome: Outcome) -> Trial:
         """Check the point that `outcome` left in the model, and polish it if it is a little off."""
         trial = Trial(self.batches, outcome.claim, outcome.message, bound=outcome.bound)
@@ -83,13 +87,12 @@ class Problem:
             if outcome.claim in ("time_limit", "interrupted"):
                 return trial
             return Trial(self.batches, "failed", f"the solver's point fails the check: {worst}")
-        value = float(pyo.value(self.objective))
         return replace(
             trial,
             detail="",
             schedule=read_schedule(self.model, self.instance),
-            objective=value,
-            cost=value if self.objective.is_minimizing() else -value,
+            objective=float(pyo.value(self.objective)),
+            cost=self._cost(),
             point=Point(self.model, self.edit, snapshot(self.model), duals),
         )
 
@@ -138,6 +141,9 @@ class Problem:
 
     def lead_time(self) -> float:
         return read_schedule(self.model, self.instance).lead_time
+
+    def _cost(self) -> float:
+        return float(pyo.value(self.objective)) * (1 if self.objective.is_minimizing() else -1)
 
     def _integers(self) -> list[Any]:
         variables = self.model.component_data_objects(pyo.Var)

@@ -10,7 +10,7 @@ from pathlib import Path
 import pyomo.environ as pyo
 
 from ..data import InputError
-from .backend import Backend, Options
+from .backend import IPOPT_FAMILY, Backend, Options
 from .bundled import Bundled
 from .executable import Executable
 from .factory import PyomoSolver
@@ -79,7 +79,7 @@ def find_backend(
             f"executable: {executable} is not a program that can be run. "
             f"To get {name}: {traits.advice}"
         )
-    if name in pyo.SolverFactory and name not in ("ipopt", "pounce"):
+    if name in pyo.SolverFactory and name not in IPOPT_FAMILY:
         solver = PyomoSolver(*common, path if name in _KNOWN or executable else None, traits.time_option)
         if solver.available():
             return solver

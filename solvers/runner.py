@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from operator import attrgetter
 
 import numpy as np
 
@@ -22,6 +23,7 @@ from .trial import Trial
 
 TRIES = 3  # starts for an N that fails
 BRANCHING_SECONDS = 60.0  # for each branch-and-bound solve, where no time limit is given
+_merit = attrgetter("merit")
 
 
 class Runner:
@@ -74,9 +76,11 @@ class Runner:
         solved = [t.schedule for t in self.trials.values() if t.schedule and t.batches != batches]
         return min(solved, key=lambda s: abs(s.batches - batches)).sizes if solved else None
 
-    def solve_from(self, problem: Problem, start: Schedule) -> Trial:
-        """One solve from `start`. If that is late, the lead time is shortened first."""
+    def solve_from(self, problem: Problem, start: Schedule, so_far: Trial | None = None) -> Trial:
+        """One solve from `start`, after the best `so_far`. A late start is first made shorter."""
         backend, verbose = self._backend_for(problem), self.settings.verbose
+        if so_far is not None:
+            backend = backend.from_afar()
         problem.load(start)
         due = self.instance.due_date
         if start.lead_time > due and "time_zero" not in problem.edit.replaced:
@@ -92,7 +96,10 @@ class Runner:
                 return trial if trial.schedule else replace(trial, lead_time=lead)
         if backend.integers:
             return self._branch(problem, backend)
-        return problem.judge(problem.descend(backend, verbose))
+        outcome = problem.descend(backend, verbose)
+        if so_far and so_far.schedule and not (outcome.has_point and problem.beats(so_far)):
+            return so_far  # which spares the check
+        return problem.judge(outcome)
 
     def time_sizes(self, problem: Problem, sizes: Array) -> Trial:
         """The best timing of given sizes."""
@@ -154,7 +161,7 @@ class Runner:
         trials: list[Trial] = []
         try:
             for start in starts:
-                trial = self.solve_from(problem, start)
+                trial = self.solve_from(problem, start, min(trials, key=_merit, default=None))
                 if trial.schedule is None and self.clock.over:
                     trial = self._as_simulated(problem, start, trial)
                 trials.append(trial)
@@ -166,7 +173,7 @@ class Runner:
         except KeyboardInterrupt:
             self.clock.interrupted = True
             trials.append(Trial(problem.batches, "interrupted"))
-        return min(trials, key=lambda trial: trial.merit)
+        return min(trials, key=_merit)
 
     def _as_simulated(self, problem: Problem, start: Schedule, trial: Trial) -> Trial:
         """When time runs out with no schedule at all, the start may pass as one."""
