@@ -57,17 +57,23 @@ def report(rows: pd.DataFrame) -> None:
     print(f"{len(rows)} shops, {(rows.crash != '').sum()} crashes, {rows.invalid.sum()} invalid")
     rows["best"] = rows[["default", "bracket", "reference"]].min(axis=1)
     found = rows[rows.best < math.inf]
-    print(f"{len(found)} have a schedule; the default used bracket on {sum(found.method == 'bracket')}")
+    print(
+        f"{len(found)} have a schedule; the default used bracket on {sum(found.method == 'bracket')}"
+    )
     for name in ("default", "bracket"):
         excess = found[name] / found.best - 1
         misses = ", ".join(f"{found.seed[i]}: {excess[i]:.3%}" for i in excess.index[excess > NEAR])
-        print(f"{name}: within {NEAR:.2%} on {sum(excess <= NEAR)}; misses by seed: {misses or 'none'}")
+        print(
+            f"{name}: within {NEAR:.2%} on {sum(excess <= NEAR)}; misses by seed: {misses or 'none'}"
+        )
     excess = found.stopping_rule / found.reference - 1
     print(
         f"the stopping rule misses the best N on {sum(excess > 0)}, "
         f"by over {NEAR:.2%} on {sum(excess > NEAR)}, and by {excess.max():.3%} at most"
     )
-    print(f"the solver failed on {rows.failed.sum():.0f} of the reference's {rows.tried.sum():.0f} N")
+    print(
+        f"the solver failed on {rows.failed.sum():.0f} of the reference's {rows.tried.sum():.0f} N"
+    )
     print(rows.filter(like="_seconds").median().round(2).add_prefix("median ").to_string())
 
 

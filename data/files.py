@@ -45,3 +45,13 @@ def write_text(path: Path, text: str, encoding: str = "utf-8") -> None:
     """Write `text` to `path`, whole or not at all."""
     with replacing(path) as draft:
         draft.write_text(text, encoding=encoding, newline="")
+
+
+def write_csv(path: Path, text: str) -> None:
+    """Excel takes a file for UTF-8 only by its mark, which plain ASCII does not need."""
+    write_text(path, text, "utf-8" if text.isascii() else "utf-8-sig")
+
+
+def never_a_formula(text: str) -> str:
+    """`text` for a CSV cell, behind an apostrophe if a spreadsheet would calculate it."""
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

@@ -1,7 +1,7 @@
 """A shop and its order: the parameters of Model 1, validated."""
 
 import math
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
@@ -28,19 +28,59 @@ def _refuse_boolean(value: Any) -> Any:
 Number = Annotated[float, BeforeValidator(_refuse_boolean)]
 Count = Annotated[int, BeforeValidator(_refuse_boolean)]
 Formulation = Literal["published", "as-printed", "physical"]
+_OPTIONAL = ("name", "learning", "learning_rate", "forgetting_time")
 _STRICT = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
 class Machine(BaseModel):
-    """One machine and its operator. All times are in the unit of the due date."""
+    """One machine and its operator. All times are in the unit of the due date.
+
+    `learning` is the gradient ℓ. In its place `learning_rate` may be given, as 0.8 or "80%".
+    """
 
     model_config = _STRICT
+    OTHER_KEYS: ClassVar[tuple[str, ...]] = ("learning_rate",)
 
-    name: str = ""
+    name: str = Field(default="", max_length=200, coerce_numbers_to_str=True)
     setup: Number = Field(ge=0, le=MAX_TIME)
     unit_time: Number = Field(ge=MIN_TIME, le=MAX_TIME)
     learning: Number = Field(default=0.0, ge=0, lt=1)
     forgetting_time: Number | None = Field(default=None, ge=MIN_TIME, le=MAX_TIME)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_rate(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        fields = {
+            key: value for key, value in given.items() if value is not None or key not in _OPTIONAL
+        }
+        learning = fields.get("learning")
+        if str(learning).endswith("%") or (
+            isinstance(learning, int | float) and 50 < learning <= 100
+        ):
+            raise ValueError(
+                f"learning: must be a gradient under 1, and {learning} looks like a rate; "
+                "give a rate as learning_rate"
+            )
+        if "learning_rate" in fields:
+            if "learning" in fields:
+                raise ValueError("learning and learning_rate are both given; keep one")
+            fields["learning"] = _gradient(fields.pop("learning_rate"))
+        return fields
+
+
+def _gradient(given: Any) -> float:
+    """ℓ = −log₂(rate), from a rate such as 0.8, 80 or "80%"."""
+    try:
+        rate = float(str(given).removesuffix("%"))
+    except ValueError:
+        rate = math.nan
+    if str(given).endswith("%") or rate > 50:
+        rate /= 100
+    if not 0.5 < rate <= 1:
+        raise ValueError(f"learning_rate: must be over 50% and at most 100% (got {given!r:.40})")
+    return abs(math.log2(rate))
 
 
 class Instance(BaseModel):

@@ -1,24 +1,72 @@
 """Load an instance from a file or from the paper."""
 
-import json
-import tomllib
 from pathlib import Path
 from typing import Any
 
+from .cells import text_sheets, workbook_sheets
+from .errors import InputError
 from .instance import Instance
-from .paper import paper_instance
-from .validation import validated
+from .paper import DATA_SETS, paper_instance
+from .table import read_table
+from .text import read_json, read_toml
+from .validation import Location, in_words, validated
 
 __all__ = ["load_instance"]
 
-
-def load_instance(source: str | Path, **overrides: Any) -> Instance:
-    """Read `source`, a file or `paper:1` to `paper:16`. Overrides other than None win."""
-    given = {key: value for key, value in overrides.items() if value is not None}
-    if str(source).startswith("paper:"):
-        return paper_instance(int(str(source)[6:])).replace(**given)
-    text = Path(source).read_text()
-    fields = json.loads(text) if str(source).endswith(".json") else tomllib.loads(text)
-    return validated(Instance, fields | given, str(source))
 Source = Instance | str | Path
-def as_instance(s): return s if isinstance(s, Instance) else load_instance(s)
+_TEXT_TABLES = (".csv", ".tsv", ".txt", ".tab")
+_WORKBOOKS = (".xlsx", ".xlsm")
+
+
+def load_instance(source: str | Path, *, encoding: str | None = None, **overrides: Any) -> Instance:
+    """Read a TOML or JSON instance, a machine table, or `paper:1` to `paper:16`.
+
+    `overrides` are fields of `Instance`; those that are not None replace the source's.
+    `encoding` is for a text file in neither Unicode nor Windows-1252.
+    """
+    given = {key: value for key, value in overrides.items() if value is not None}
+    fields, rows = _read(str(source), encoding)
+
+    def place(location: Location) -> str:
+        if location and location[0] in given:
+            return in_words("", location)
+        if rows is None or not location:
+            return in_words(str(source), location)
+        if len(location) > 1 and isinstance(location[1], int):
+            return in_words(f"{source}: row {rows[location[1]]}", location[2:])
+        return in_words(str(source), location)
+
+    for name in ("parts", "due_date"):
+        if rows is not None and name not in fields | given:
+            raise InputError(f"{source}: {name}: is missing; give --{name.replace('_', '-')}")
+    return validated(Instance, fields | given, place)
+
+
+def as_instance(source: Source) -> Instance:
+    return source if isinstance(source, Instance) else load_instance(source)
+
+
+def _read(source: str, encoding: str | None) -> tuple[dict[str, Any], list[int] | None]:
+    """The source's fields and, for a table, the row of each machine."""
+    if source.startswith("paper:"):
+        number = source.removeprefix("paper:")
+        if number not in map(str, DATA_SETS):
+            raise InputError(f"{source}: the paper's data sets are paper:1 to paper:16")
+        return paper_instance(int(number)).model_dump(), None
+    path = Path(source)
+    ending = path.suffix.lower()
+    if ending in _TEXT_TABLES + _WORKBOOKS:
+        sheets = workbook_sheets(path) if ending in _WORKBOOKS else text_sheets(path, encoding)
+        table = read_table(path, sheets)
+        return table.fields, table.rows
+    if ending not in (".toml", ".json"):
+        raise InputError(
+            f"{source}: a source is a .toml, .json, .csv, .tsv, .txt or .xlsx file, "
+            "or paper:1 to paper:16"
+        )
+    fields = read_toml(path, encoding) if ending == ".toml" else read_json(path, encoding=encoding)
+    if not isinstance(fields, dict):
+        raise InputError(f"{source}: must hold one object, with parts, due_date and machines")
+    if "status" in fields and "instance" in fields:
+        raise InputError(f"{source}: this is a result, not an instance; flowbatch report shows it")
+    return fields, None

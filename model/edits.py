@@ -1,13 +1,7 @@
 """Apply a user's `extend(model)`, and find out what it changed."""
 
-import logging
-import sys
-import traceback
-import types
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -82,7 +76,9 @@ def apply_edit(m: Model, extend: Extend | None) -> Edit:
     }
     if m.component("break_offset") is not None and not _active(m.component("forgetting_gradient")):
         m.break_offset.store_values(0.0)  # it served (24) alone, and would now bend (23)
-    changed = [part for name in after if name in replaced or name not in before for part in after[name]]
+    changed = [
+        part for name in after if name in replaced or name not in before for part in after[name]
+    ]
     uses_gradient = (
         "retained_experience" in unchecked(tuple(replaced))
         or any(f.fixed or f.bounds != limits for f, limits in bounds if f.parent_component() is m.f)
@@ -139,53 +135,3 @@ def size_limits(m: Model) -> tuple[Array, Array]:
                 limit = limits[alone.index() - 1]
                 limit[:] = max(limit[0], low), min(limit[1], high)
     return limits[:, 0], limits[:, 1]
-
-
-class ExtensionFile:
-    """The `extend(model)` of a Python file. It travels to other processes as its source text."""
-
-    def __init__(self, path: str | Path, source: bytes | None = None) -> None:
-        self.path = str(path)
-        try:
-            self.source = Path(path).read_bytes() if source is None else source
-        except OSError as error:
-            raise InputError(f"{path}: cannot read: {error.strerror}") from error
-        module = types.ModuleType("flowbatch_extension")
-        module.__file__ = self.path
-        sys.modules[module.__name__] = module  # dataclasses look their module up there
-        with self._blaming(""):
-            exec(compile(self.source, self.path, "exec"), module.__dict__)
-        if not callable(getattr(module, "extend", None)):
-            raise InputError(f"{path}: defines no function extend(model)")
-        self._extend = module.extend
-
-    def __call__(self, m: Model) -> None:
-        with self._blaming(f" (with N = {len(m.batches)})"):
-            self._extend(m)
-
-    def __reduce__(self) -> tuple[type, tuple[str, bytes]]:
-        return type(self), (self.path, self.source)
-
-    @contextmanager
-    def _blaming(self, context: str) -> Iterator[None]:
-        """Run the user's code with its neighbours importable, and name its line if it fails."""
-        logger, folder = logging.getLogger("pyomo.core"), str(Path(self.path).resolve().parent)
-
-        def below_error(record: logging.LogRecord) -> bool:
-            return record.levelno < logging.ERROR  # Pyomo logs each error that it also raises
-
-        logger.addFilter(below_error)
-        sys.path.append(folder)
-        try:
-            yield
-        except (Exception, SystemExit) as error:
-            frames = traceback.extract_tb(error.__traceback__)
-            lines = [frame.lineno for frame in frames if frame.filename == self.path]
-            cause = " ".join(str(error).split())[:300]
-            if isinstance(error, SyntaxError) and error.filename == self.path:
-                lines, cause = [error.lineno], error.msg
-            place = f"{self.path}, line {lines[-1]}" if lines else self.path
-            raise InputError(f"{place}: {type(error).__name__}: {cause}{context}") from error
-        finally:
-            sys.path.remove(folder)
-            logger.removeFilter(below_error)

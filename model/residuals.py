@@ -2,13 +2,11 @@
 
 import math
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.core.expr.calculus.derivatives import differentiate
-from pyomo.core.expr.visitor import identify_variables
+from pyomo.core.expr.visitor import identify_variables, replace_expressions
 
 from .check import TOLERANCE, Violation
 from .declare import Model
@@ -53,14 +51,22 @@ def slack(row: Any) -> float:
 
 def row_scale(m: Model, row: Any) -> float:
     """The most that a constraint's body moves when one variable moves by its typical size."""
-    variables = list(identify_variables(row.body))
     try:
-        with _unfixed(variables):
-            slopes = differentiate(row.body, wrt_list=variables, mode="reverse_numeric")
+        slopes = gradient(row.body)
     except Exception:  # Pyomo has no derivative of some functions, such as Expr_if
-        slopes = [1.0] * len(variables)
-    sizes = [abs(slope) * _scale(m, v) for slope, v in zip(slopes, variables, strict=True)]
+        slopes = [(variable, 1.0) for variable in identify_variables(row.body)]
+    sizes = [abs(slope) * _scale(m, variable) for variable, slope in slopes]
     return max([size for size in sizes if 0 < size < math.inf], default=1.0)
+
+
+def gradient(expression: Any) -> list[tuple[Any, float]]:
+    """Each variable with the derivative at its present value. One fixed at 0 may have none."""
+    variables = list(identify_variables(expression))
+    if zeros := {id(v): 0.0 for v in variables if v.fixed and v.value == 0}:
+        expression = replace_expressions(expression, zeros)
+        variables = list(identify_variables(expression))
+    slopes = differentiate(expression, wrt_list=variables, mode="reverse_numeric")
+    return list(zip(variables, slopes, strict=True))
 
 
 def equation_of(component: Any) -> tuple[str, str]:
@@ -69,19 +75,6 @@ def equation_of(component: Any) -> tuple[str, str]:
     doc = component.doc or getattr(getattr(rule, "_fcn", None), "__doc__", None) or ""
     match = re.match(r"\s*(\(\d+\))?\s*(.*)", doc)
     return (match[1] or "", match[2]) if match else ("", "")
-
-
-@contextmanager
-def _unfixed(variables: list[Any]) -> Iterator[None]:
-    """Let fixed sizes count toward a scale. A fixed α = 0 stays, since it has no derivative."""
-    fixed = [variable for variable in variables if variable.fixed and variable.value]
-    for variable in fixed:
-        variable.unfix()
-    try:
-        yield
-    finally:
-        for variable in fixed:
-            variable.fix(skip_validation=True)
 
 
 def _slack(value: float, lower: float | None, upper: float | None) -> float:

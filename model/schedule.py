@@ -58,7 +58,7 @@ class Schedule:
         waits = np.maximum(waits_between(self.start, self.duration), 0)
         return np.vstack([np.zeros(self.batches), waits])
 
-    def part_time(self, fraction: float) -> Array:
+    def part_time(self, fraction: float | Array) -> Array:
         """The time of the part that is `fraction` of the way through each operation.
 
         0 and 1 give the rows First and Last of the paper's Table 3.

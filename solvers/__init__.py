@@ -4,8 +4,22 @@ Importing this package registers `casadi_ipopt` and `casadi_bonmin` with Pyomo's
 """
 
 from . import plugin  # noqa: F401
+from .bound import lead_time_bound, lower_bound
+from .exchange import Export, export, read_solution
 from .result import Attempt, Result
 from .resultfile import check_result, load_result
 from .solving import evaluate, solve
 
-__all__ = ["Attempt", "Result", "check_result", "evaluate", "load_result", "solve"]
+__all__ = [
+    "Attempt",
+    "Export",
+    "Result",
+    "check_result",
+    "evaluate",
+    "export",
+    "lead_time_bound",
+    "load_result",
+    "lower_bound",
+    "read_solution",
+    "solve",
+]

@@ -76,6 +76,14 @@ class Backend:
             return "optimal" if solved else "infeasible"
         return "locally_optimal" if solved else "not_found"
 
+    def claim_of_code(self, code: int, message: str) -> Claim:
+        """AMPL's solve_result_num in our words. The 100s mean "solved, but an error is likely"."""
+        if 0 <= code < 100 or 200 <= code < 300:
+            return self.claim(solved=code < 100)
+        if 400 <= code < 500 and "time" in message.lower():
+            return "time_limit"
+        return "feasible" if 100 <= code < 200 or 400 <= code < 500 else "failed"
+
 
 @contextmanager
 def noting_ctrl_c() -> Iterator[threading.Event]:

@@ -1,5 +1,6 @@
 """Lower bounds on F and on the lead time, over every N. docs/bound.md has the argument."""
 
+import functools
 import math
 from dataclasses import dataclass
 
@@ -48,33 +49,39 @@ class _Routing:
         return np.array([np.interp(made, self.made, row) for row in self.upstream])
 
 
+@functools.lru_cache(maxsize=8)
 def _bound(instance: Instance, per_part: float, from_first: float) -> float:
-    machines, tracked = len(instance.machines), int(tracked_machines(Shop(instance)).sum())
-    levels = 96 if instance.parts <= 300 else 48
-    cells = min(MOST_CELLS, math.isqrt(int(2 * WORK / (machines + (tracked + 3) * levels * bool(tracked)))))
-    if tracked:  # twelve steps to the smallest batch leave little to gain
-        cells = min(cells, max(300, round(12 * instance.parts / instance.smallest_batch)))
-    coarse = Grid(instance, min(cells, 120), 24)
+    tracked = int(tracked_machines(Shop(instance)).sum())
+    levels = 200 if instance.parts <= 300 else 96
+    products = len(instance.machines) + (levels * (tracked + 3) if tracked else 0)
+    cells = min(MOST_CELLS, math.isqrt(int(2 * WORK / products)))
+    routing = _good_routing(Grid(instance, min(cells, 120), 40, sketch=True), per_part, from_first)
+    least, _ = _cheapest(Grid(instance, cells, levels), routing)
+    return max(least, 0.0) * (1 - MARGIN)
+
+
+def _good_routing(sketch: Grid, per_part: float, from_first: float) -> _Routing:
+    """Begin along the best one machine, then mix in the critical paths of its cheapest sizes."""
+    instance, made = sketch.shop.instance, sketch.made
+    machines = np.arange(len(instance.machines))
 
     def along(machine: int) -> _Routing:
-        upstream = np.outer(np.arange(machines) >= machine, from_first + per_part * coarse.made)
+        upstream = np.outer(machines >= machine, from_first + per_part * made)
         upstream[:, 0] = from_first
-        return _Routing(per_part, coarse.made, upstream)
+        return _Routing(per_part, made, upstream)
 
-    # Fictitious play: mix in the critical paths of the sizes that the routing so far likes best.
-    busiest = np.argsort(-coarse.times[:, -1 if not tracked else 1, coarse.cells // 8] - coarse.shop.setup[:, 0])
-    tried = [(*_cheapest(coarse, along(j)), along(j)) for j in busiest[:10]]
+    load = sketch.times[:, 1, sketch.cells // 16] + sketch.shop.setup[:, 0]
+    tried = [(*_cheapest(sketch, along(j)), along(j)) for j in np.argsort(-load)[:10]]
     best, sizes, routing = max(tried, key=lambda entry: entry[0])
     chosen = routing
-    for turn in range(ROUNDS if machines > 1 else 0):
-        answer = _critical_routing(instance, sizes, per_part, from_first).at(coarse.made)
-        mixed = routing.upstream + (answer - routing.upstream) / (turn + 4)
-        routing = _Routing(per_part, coarse.made, mixed)
-        value, sizes = _cheapest(coarse, routing)
+    for turn in range(ROUNDS if len(machines) > 1 else 0):
+        critical = _critical_routing(instance, sizes, per_part, from_first).at(made)
+        share = 2 / (turn + 6)
+        routing = _Routing(per_part, made, (1 - share) * routing.upstream + share * critical)
+        value, sizes = _cheapest(sketch, routing)
         if value > best:
             best, chosen = value, routing
-    best = max(best, _cheapest(Grid(instance, cells, levels), chosen)[0])
-    return max(best, 0.0) * (1 - MARGIN)
+    return chosen
 
 
 def _cheapest(grid: Grid, routing: _Routing) -> tuple[float, Array]:
@@ -97,7 +104,10 @@ def _cheapest(grid: Grid, routing: _Routing) -> tuple[float, Array]:
         steps = np.append(np.arange(max(fewest, 1), end - fewest - a + 1), end - a)
         weight = before[:, a, None] + after[:, a + steps]
         error = before_step[:, a, None] + after_step[:, a + steps]
-        weight[:, -1], error[:, -1] = before[:, a] + routing.per_part * grid.made[-1], before_step[:, a]
+        weight[:, -1], error[:, -1] = (
+            before[:, a] + routing.per_part * grid.made[-1],
+            before_step[:, a],
+        )
         level = grid.level_by_count[a] if levels.start else 0
         total = rest[a + steps, grid.following[levels, steps]]
         total[:, -1] = 0
@@ -148,5 +158,7 @@ def _critical_routing(
                 flow[j + 1], flow[j] = flow[j + 1] + flow[j], 0.0
         columns.append(np.cumsum(flow))
     total = from_first + per_part * instance.parts  # past the last batch, the shares stay
-    columns.append(columns[-1] * total / columns[-1][-1] if columns[-1][-1] else np.full(machines, total))
+    columns.append(
+        columns[-1] * total / columns[-1][-1] if columns[-1][-1] else np.full(machines, total)
+    )
     return _Routing(per_part, np.append(0, np.cumsum(sizes[::-1])), np.array(columns).T)

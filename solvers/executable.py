@@ -56,7 +56,9 @@ class Executable(Backend):
 
         # A solver that used up its time proved nothing, whatever it says: Couenne says "optimal".
         late = seconds is not None and time.monotonic() - began >= seconds
-        claim = stopped or ("time_limit" if late else self.claim_of(answer.code, answer.message))
+        claim = stopped or (
+            "time_limit" if late else self.claim_of_code(answer.code, answer.message)
+        )
         bound = self._bound(log, model)
         bound = None if bound is None else bound / nl.objective_factor
         if claim in ("infeasible", "not_found") or len(answer.values) != len(nl.variables):
@@ -64,14 +66,6 @@ class Executable(Backend):
             return Outcome("failed" if solved else claim, answer.message, bound=bound)
         nl.load(answer.values)
         return Outcome(claim, answer.message, True, bound, nl.duals(answer.duals))
-
-    def claim_of(self, code: int, message: str) -> Claim:
-        """AMPL's solve_result_num in our words. The 100s mean "solved, but an error is likely"."""
-        if 0 <= code < 100 or 200 <= code < 300:
-            return self.claim(solved=code < 100)
-        if 400 <= code < 500 and "time" in message.lower():
-            return "time_limit"
-        return "feasible" if 100 <= code < 200 or 400 <= code < 500 else "failed"
 
     def _command(self, folder: Path, options: Options) -> list[str]:
         command = [str(self.path), str(folder / "model.nl"), "-AMPL"]

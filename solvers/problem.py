@@ -124,7 +124,7 @@ class Problem:
         """
         m = self.model
         m.flowbatch_lead = block = pyo.Block()
-        block.time = pyo.Var(bounds=(0, m.T[1, 1].ub), initialize=self.lead_time())
+        block.time = pyo.Var(initialize=self.lead_time())
         block.fits = pyo.ConstraintList()
         for row in m.time_zero.values():
             block.fits.add(block.time >= m.d + row.lb - row.body)

@@ -43,7 +43,9 @@ class Program:
         self._linear = (linear[:, 0].astype(int), linear[:, 1].astype(int), linear[:, 2])
         self._blocks = [_Block(shape_of(tape), group) for tape, group in terms.groups.items()]
         self._rows = np.concatenate([self._linear[0], *(b.entry_rows for b in self._blocks)])
-        self._columns = np.concatenate([self._linear[1], *(b.columns.ravel() for b in self._blocks)])
+        self._columns = np.concatenate(
+            [self._linear[1], *(b.columns.ravel() for b in self._blocks)]
+        )
         self.scale, self.row_scale = np.ones(len(start)), np.ones(len(terms.constant))
         if model.component("scaling_factor") is not None:
             self.scale, self.row_scale = self._scales(model.scaling_factor, start)

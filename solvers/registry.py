@@ -30,7 +30,9 @@ class Traits:
 
 
 _KNOWN = {
-    "ipopt": Traits(False, False, "max_cpu_time", f"conda install -c conda-forge ipopt; or {_IDAES}"),
+    "ipopt": Traits(
+        False, False, "max_cpu_time", f"conda install -c conda-forge ipopt; or {_IDAES}"
+    ),
     "bonmin": Traits(True, False, "bonmin.time_limit", _IDAES),
     "couenne": Traits(True, True, "time_limit", _IDAES),
     "baron": Traits(True, True, "MaxTime", "get a licence, and put baron on PATH"),
@@ -80,7 +82,9 @@ def find_backend(
             f"To get {name}: {traits.advice}"
         )
     if name in pyo.SolverFactory and name not in IPOPT_FAMILY:
-        solver = PyomoSolver(*common, path if name in _KNOWN or executable else None, traits.time_option)
+        solver = PyomoSolver(
+            *common, path if name in _KNOWN or executable else None, traits.time_option
+        )
         if solver.available():
             return solver
     elif path is not None:
@@ -109,7 +113,9 @@ def available_solvers() -> list[dict[str, str]]:
     rows = []
     for name in (*_LISTED, "pounce"):
         traits = _KNOWN[name.removesuffix("-external")]
-        kind = ("global" if traits.is_global else "local") + (", integers" if traits.integers else "")
+        kind = ("global" if traits.is_global else "local") + (
+            ", integers" if traits.integers else ""
+        )
         row = {"name": name, "kind": kind, "version": "", "place": "", "advice": traits.advice}
         try:
             backend = find_backend(name)

@@ -52,7 +52,9 @@ def descend(
     def simulate_new(rows: Array) -> None:
         keys = [key for key in keys_of(rows) if key not in merits]
         if keys:
-            both = [simulate(instance, np.array(keys), early=early).merit() for early in (False, True)]
+            both = [
+                simulate(instance, np.array(keys), early=early).merit() for early in (False, True)
+            ]
             merits.update(zip(keys, np.minimum(*both).tolist(), strict=True))
 
     simulate_new(seeds)

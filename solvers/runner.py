@@ -84,7 +84,9 @@ class Runner:
         problem.load(start)
         due = self.instance.due_date
         if start.lead_time > due and "time_zero" not in problem.edit.replaced:
-            outcome, lead = problem.shortest_lead_time(IPOPT if backend.integers else backend, verbose)
+            outcome, lead = problem.shortest_lead_time(
+                IPOPT if backend.integers else backend, verbose
+            )
             if self.clock.over:
                 return Trial(problem.batches, outcome.claim if lead is None else "time_limit")
             if lead is None:

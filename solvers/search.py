@@ -7,7 +7,8 @@ import numpy as np
 from ..data import Instance
 from ..data.instance import batch_limit
 from ..model.simulation import simulate
-from ..model.starts import fit_sizes, profiles
+from ..model.starts import fit_sizes, profiles, simulated_starts
+from .bound import lead_time_bound
 from .bracket import bracket
 from .runner import Runner
 from .settings import Search
@@ -22,7 +23,9 @@ def estimate_batches(instance: Instance) -> int:
     """A guess at the best N from simulated schedules, or at the least late N if all are late."""
 
     def merit_of(batches: int) -> Merit:
-        sizes = fit_sizes(profiles(instance, batches), instance.parts, instance.smallest_batch, np.inf)
+        sizes = fit_sizes(
+            profiles(instance, batches), instance.parts, instance.smallest_batch, np.inf
+        )
         return 0, float(simulate(instance, sizes, tolerance=3e-3).merit().min())
 
     setup = max(max(machine.setup for machine in instance.machines), 1e-300)
@@ -43,8 +46,16 @@ def plan(runner: Runner) -> tuple[Search, int]:
     return search, estimate
 
 
-def run_search(runner: Runner, search: Search, estimate: int) -> None:
+def run_search(runner: Runner, search: Search, estimate: int) -> Search:
+    """Run `search`, and return the one that was run."""
     limit = batch_limit(runner.instance)
+    if runner.settings.search in ("auto", "bracket") and _cannot_be_met(runner, estimate):
+        # All that is left to find is a short lead time, to tell the user.
+        if estimate > WALK_UP_TO:
+            runner.attempt(estimate)
+        else:
+            bracket(lambda batches: runner.attempt(batches).merit, estimate, limit)
+        return "bracket"
     if search == "algorithm1":
         runner.expected = min(estimate + 2, limit)
         _algorithm_1(runner, limit)
@@ -57,6 +68,15 @@ def run_search(runner: Runner, search: Search, estimate: int) -> None:
             runner.attempt(batches)
     if limit < runner.instance.max_batches and limit in runner.trials:
         runner.warn(f"The search stopped at N = {limit}, the limit on the size of a model.")
+    return search
+
+
+def _cannot_be_met(runner: Runner, estimate: int) -> bool:
+    instance = runner.instance
+    if runner.settings.extend is not None:
+        return False
+    near_miss = simulated_starts(instance, estimate)[0].lead_time < 1.05 * instance.due_date
+    return not near_miss and lead_time_bound(instance) > instance.due_date
 
 
 def _algorithm_1(runner: Runner, limit: int) -> None:
@@ -77,5 +97,7 @@ def _algorithm_1(runner: Runner, limit: int) -> None:
             return
         if barren >= PATIENCE * (1 if runner.best else 4) and batches < limit:
             if trial.status != "ruled_out":
-                runner.warn(f"The search gave up at N = {batches}, after {barren} N with no schedule.")
+                runner.warn(
+                    f"The search gave up at N = {batches}, after {barren} N with no schedule."
+                )
             return

@@ -42,7 +42,9 @@ class Settings:
             if not (isinstance(given := getattr(self, name), int) and least <= given <= most):
                 raise InputError(f"{name}: must be a whole number, {least} to {most} (got {given})")
         if self.time_limit is not None and not 0 < self.time_limit < math.inf:
-            raise InputError(f"time limit: must be a number of seconds over 0 (got {self.time_limit})")
+            raise InputError(
+                f"time limit: must be a number of seconds over 0 (got {self.time_limit})"
+            )
         if self.extend is not None and not callable(self.extend):
             raise InputError("extend: must be a function that takes the model")
 

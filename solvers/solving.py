@@ -16,6 +16,7 @@ from ..model.edits import Extend
 from ..model.maximum import Forgetting
 from ..model.simulation import simulate
 from .backend import Options
+from .proofs import with_proofs
 from .result import Attempt, Result
 from .runner import Runner
 from .search import plan, run_search
@@ -79,7 +80,11 @@ def solve_with(instance: Instance, settings: Settings) -> Result:
         require_batches(instance, settings.batches)
     run = _Run(Runner(instance, settings, Clock(settings.time_limit)))
     result = run.whole_parts() if instance.whole_parts else run.continuous()
-    return result
+    try:
+        result = with_proofs(result, settings)
+    except KeyboardInterrupt:
+        result = replace(result, status="interrupted")
+    return replace(result, seconds=run.clock.elapsed)
 
 
 def evaluate(instance: Source, sizes: Sequence[float], **keywords: Any) -> Result:
@@ -113,7 +118,9 @@ def evaluate(instance: Source, sizes: Sequence[float], **keywords: Any) -> Resul
 def _checked(instance: Instance, sizes: Sequence[float]) -> Sequence[float]:
     for size in sizes:
         if not math.isfinite(size) or size < instance.smallest_batch:
-            raise InputError(f"sizes: {size:g} is not a size of {instance.smallest_batch:g} or more")
+            raise InputError(
+                f"sizes: {size:g} is not a size of {instance.smallest_batch:g} or more"
+            )
         if instance.whole_parts and size != round(size):
             raise InputError(f"sizes: {size:g} is not a whole number, and whole_parts is set")
     if abs(sum(sizes) - instance.parts) > 1e-9 * instance.parts:
@@ -138,7 +145,9 @@ class _Run:
         whole, clock, settings = self.runner, self.clock, self.settings
         instance, limit, fixed = whole.instance, clock.limit, settings.batches
         if whole.backend.integers:  # the continuous optimum only guides an MINLP solver
-            settings = replace(settings, solver=None, executable=None, options=None, forgetting="smooth")
+            settings = replace(
+                settings, solver=None, executable=None, options=None, forgetting="smooth"
+            )
         fractional = instance.replace(whole_parts=False, min_batch=instance.smallest_batch)
         relaxed = Runner(fractional, settings, clock)
 
@@ -168,8 +177,8 @@ class _Run:
                 runner.attempt(int(self.settings.batches))
             else:
                 search, estimate = plan(runner)
-                self.method = search
-                run_search(runner, search, estimate)
+                self.method = search  # should it be cut short
+                self.method = run_search(runner, search, estimate)
 
     @contextmanager
     def _stoppable(self) -> Iterator[None]:

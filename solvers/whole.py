@@ -57,7 +57,14 @@ def _whole_trial(whole: Runner, continuous: Runner, relaxed: Schedule) -> Trial:
 
     # An MINLP solver gets integer sizes, and starts from what moving parts has found.
     guide = Runner(instance, replace(continuous.settings, progress=None), whole.clock)
-    rounded = _move_parts(guide, whole, guide.problem(replace(relaxed, instance=instance)), seeds, relaxed.sizes, limits)
+    rounded = _move_parts(
+        guide,
+        whole,
+        guide.problem(replace(relaxed, instance=instance)),
+        seeds,
+        relaxed.sizes,
+        limits,
+    )
     if whole.clock.over:
         return rounded
     return whole.solve_from(problem, rounded.schedule or simulate(instance, seeds[0]).schedule(0))

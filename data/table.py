@@ -1,0 +1,182 @@
+"""A machine table: find its header, and turn its rows into an instance's fields."""
+
+import re
+import unicodedata
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from .cells import MAX_ROWS, Cell, Sheet
+from .errors import InputError, InputWarning
+from .instance import Instance, Machine
+from .numbers import decimal_mark, parse_number
+from .validation import nearest
+
+_COLUMNS = {name.replace("_", ""): name for name in (*Machine.model_fields, *Machine.OTHER_KEYS)}
+_COLUMNS |= {"machine": "name", "machinename": "name", "setuptime": "setup"}
+_SETTINGS = {name.replace("_", ""): name for name in Instance.model_fields if name != "machines"}
+_TIMES = ("setup", "unit_time", "forgetting_time")
+_BLANK = ("", "-", "–", "—", "n/a", "na", "none", "null")
+_UNIT = re.compile(r"[(\[]([^()\[\]]*)[)\]]\s*$")
+
+
+@dataclass(frozen=True)
+class Table:
+    """An instance's fields, and the row that each machine came from."""
+
+    fields: dict[str, Any]
+    rows: list[int]
+
+
+def read_table(path: Path, sheets: list[Sheet]) -> Table:
+    """The machines under the header. A row above it, such as `parts, 60`, gives a setting."""
+    sheet, top = _find_header(path, sheets)
+    columns = _columns(path, sheet.rows[top])
+    body = {
+        number: row
+        for number, row in enumerate(sheet.rows[top + 1 :], top + 2)
+        if not _is_filler(row) and row != sheet.rows[top]
+    }
+    if MAX_ROWS in body:
+        raise InputError(f"{path}: longer than the limit of {MAX_ROWS:,} rows")
+    settings = _settings(path, sheet.rows[:top])
+    numeric = [
+        row[i]
+        for row in body.values()
+        for i, name in columns.items()
+        if name != "name" and i < len(row)
+    ]
+    mark = decimal_mark([*numeric, *(cell for _, cell in settings.values())], sheet.separator)
+
+    def value(number: int, name: str, cell: Cell) -> Any:
+        try:
+            return _value(name, cell, mark)
+        except ValueError as error:
+            raise InputError(f"{path}: row {number}: {name}: {error}") from None
+
+    machines, rows = [], []
+    for number, row in body.items():
+        _refuse_strays(path, number, row, sheet.rows[top])
+        cells = {name: row[i] for i, name in columns.items() if i < len(row)}
+        if _key(cells.get("name", "")) in ("total", "totals", "sum", "grandtotal"):
+            _warn(f"{path}: row {number} is taken for a total, not a machine, and left out.")
+            continue
+        given = {
+            n: c
+            for n, c in cells.items()
+            if str(c).lower() not in (("",) if n == "name" else _BLANK)
+        }
+        machines.append({name: value(number, name, cell) for name, cell in given.items()})
+        rows.append(number)
+    fields = {name: value(number, name, cell) for name, (number, cell) in settings.items()}
+    return Table(fields | {"machines": machines}, rows)
+
+
+def _find_header(path: Path, sheets: list[Sheet]) -> tuple[Sheet, int]:
+    found = []
+    for sheet in sheets:
+        scores = [len({_COLUMNS.get(_key(cell)) for cell in row} - {None}) for row in sheet.rows]
+        if max(scores, default=0) > 0:
+            found.append((max(scores), sheet, scores.index(max(scores))))
+    if not found:
+        raise InputError(
+            f"{path}: no header row with the columns setup and unit_time, "
+            "separated by commas, semicolons or tabs"
+        )
+    tables = [entry for entry in found if entry[0] > 1 and entry[1].name]
+    _, sheet, top = tables[0] if tables else max(found, key=lambda entry: entry[0])
+    if len(tables) > 1:
+        _warn(f"{path}: several sheets hold a machine table; {sheet.name!r} was read.")
+    return sheet, top
+
+
+def _columns(path: Path, header: list[Cell]) -> dict[int, str]:
+    columns: dict[int, str] = {}
+    units = set()
+    for place, cell in enumerate(header):
+        name, unit = _COLUMNS.get(_key(cell)), _UNIT.search(str(cell))
+        if name in columns.values():
+            raise InputError(f"{path}: the column {name} is given twice")
+        if name == "learning" and "%" in str(cell):
+            raise InputError(
+                f"{path}: column {cell!r}: a percentage is a rate: call it learning_rate"
+            )
+        if name:
+            columns[place] = name
+            units |= {unit[1].strip().lower()} if unit and name in _TIMES else set()
+        elif guess := nearest(_key(cell), _COLUMNS, cutoff=0.7):
+            raise InputError(f"{path}: unknown column {cell!r}; did you mean {_COLUMNS[guess]}?")
+        elif _key(cell) in _SETTINGS:
+            raise InputError(
+                f"{path}: column {cell!r}: it holds for the whole shop, so give it as a flag, "
+                "or in a row of its own above the header"
+            )
+        elif cell != "":
+            _warn(f"{path}: the column {cell!r} is not one that flowbatch uses, and is left out.")
+    if len(units) > 1:
+        raise InputError(f"{path}: the times are in {' and '.join(sorted(units))}; use one unit")
+    for name in ("setup", "unit_time"):
+        if name not in columns.values():
+            raise InputError(f"{path}: the column {name} is missing")
+    return columns
+
+
+def _settings(path: Path, rows: list[list[Cell]]) -> dict[str, tuple[int, Cell]]:
+    settings = {}
+    for number, row in enumerate(rows, 1):
+        cells = [cell for cell in row if cell != ""]
+        if len(cells) < 2 or str(cells[0]).startswith("#"):
+            continue
+        if name := _SETTINGS.get(_key(cells[0])):
+            if name in settings or (len(cells) > 2 and str(cells[2]).isdigit()):
+                raise InputError(f"{path}: row {number}: {name}: has more than one value")
+            settings[name] = number, cells[1]
+        elif guess := nearest(_key(cells[0]), _SETTINGS, cutoff=0.8):
+            raise InputError(
+                f"{path}: row {number}: unknown setting {cells[0]!r}; did you mean {_SETTINGS[guess]}?"
+            )
+    return settings
+
+
+def _refuse_strays(path: Path, number: int, row: list[Cell], header: list[Cell]) -> None:
+    """A value under no heading. One left of the table is a row number, and does no harm."""
+    first = next(place for place, cell in enumerate(header) if cell != "")
+    for place, cell in enumerate(row[first:], first):
+        if cell != "" and (place >= len(header) or header[place] == ""):
+            raise InputError(
+                f"{path}: row {number}: {cell!r} stands under no heading. Where commas separate "
+                "the columns, a number with a decimal comma needs quotes."
+            )
+
+
+def _value(name: str, cell: Cell, mark: str | None) -> Any:
+    if name == "name":
+        return cell if isinstance(cell, str) else f"{cell:.15g}"
+    if name in ("formulation", "whole_parts"):
+        return cell.lower() if isinstance(cell, str) else cell
+    number = parse_number(cell, mark)
+    if not str(cell).endswith("%"):
+        return number
+    if name in ("learning", "learning_rate"):
+        return f"{number!r}%"  # which `Machine` takes for a rate, and refuses for a gradient
+    if name == "deterioration":
+        return number / 100
+    raise ValueError(f"must be a number, not a percentage (got {cell!r})")
+
+
+def _is_filler(row: list[Cell]) -> bool:
+    """An empty row, or a comment."""
+    cells = [cell for cell in row if cell != ""]
+    numbers = any(re.fullmatch(r"[\d.,]+", str(cell)) for cell in cells)
+    return not cells or (str(cells[0]).startswith("#") and not numbers)
+
+
+def _key(cell: Cell) -> str:
+    """A heading without its case, spacing, punctuation or unit."""
+    text = _UNIT.sub("", unicodedata.normalize("NFKC", str(cell)[:200]))
+    return "".join(filter(str.isalnum, text.lower()))
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)

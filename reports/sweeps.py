@@ -1,0 +1,39 @@
+"""The chart of a sweep: N and F against what was varied."""
+
+from collections import defaultdict
+from typing import TYPE_CHECKING, Any
+
+from .figures import as_text, label, new_figure
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def sweep_chart(rows: list[dict[str, Any]], varied: list[str]) -> "Figure":
+    """The first varied field is the x axis, or else the source. The rest tell the lines apart."""
+    across, *others = [*varied, "source"]
+    others = [name for name in others if len({row[name] for row in rows}) > 1]
+    numeric = all(isinstance(row[across], int | float) for row in rows)
+    places = list(dict.fromkeys(str(row[across]) for row in rows))
+    lines = defaultdict(list)
+    for row in rows:
+        name = ", ".join(f"{row[n]}" if n == "source" else f"{n} = {row[n]}" for n in others)
+        x = row[across] if numeric else places.index(str(row[across]))
+        lines[name].append((x, *(float(row.get(n) or "nan") for n in ("batches", "flow_time"))))
+
+    figure, (upper, lower) = new_figure(9, 6, rows=2)
+    for number, (name, points) in enumerate(lines.items()):
+        x, batches, flow_time = zip(*sorted(points), strict=True)
+        style = {"marker": "os^D"[number // 10 % 4], "ms": 4, "ls": "-" if numeric else ""}
+        upper.plot(x, batches, label=f" {name}", **style)
+        lower.plot(x, flow_time, **style)
+    upper.set_ylabel("Number of batches N")
+    upper.yaxis.get_major_locator().set_params(integer=True, min_n_ticks=1)
+    lower.set(ylabel="Total actual flow time F", xlabel=across)
+    if not numeric:
+        names = [label(place) for place in places]
+        lower.set_xticks(range(len(places)), names, rotation=45, ha="right", **as_text())
+    if 1 < len(lines) <= 25:
+        for text in figure.legend(loc="outside right upper", frameon=False).get_texts():
+            text.update(as_text())
+    return figure

@@ -1,0 +1,225 @@
+"""The `flowbatch` command. Each subcommand imports what it needs, so that --help is quick."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .command import FOUND, INTERRUPTED, NONE_FOUND, command, keeping_stdout_clean, say
+from .flags import (
+    Extension,
+    ModelFlags,
+    OutputFlags,
+    ShopFlags,
+    SolverFlags,
+    Source,
+    flag,
+)
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+SavedResult = Annotated[
+    Path, typer.Argument(help="A saved .json result, or the .sol for an exported .nl.")
+]
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"flowbatch {version('flowbatch')}")
+        raise typer.Exit
+
+
+@app.callback()
+def flowbatch(
+    version: Annotated[
+        bool, typer.Option("--version", help="Show the version.", callback=_print_version)
+    ] = False,
+) -> None:
+    """Split parts into batches, and time them back from a due date. Try: solve paper:12
+
+    Exit codes: 0 a schedule, 1 none found, 2 bad input, 130 interrupted.
+    """
+
+
+@app.command()
+@command
+def solve(
+    source: Source, shop: ShopFlags, model: ModelFlags, solver: SolverFlags, output: OutputFlags
+) -> int:
+    """Find the batches and their times."""
+    instance = shop.load(source)
+    from .. import solvers
+    from .output import deliver, progress, require_outputs
+
+    require_outputs(output, source)
+    with progress(solver.verbose) as show:
+        result = solvers.solve(instance, progress=show, **model.keywords(), **solver.keywords())
+    return deliver(result, output)
+
+
+@app.command()
+@command
+def evaluate(
+    source: Source,
+    sizes: Annotated[str, typer.Option(help="Batch sizes in the order made.", metavar="20,20,20")],
+    shop: ShopFlags,
+    model: ModelFlags,
+    solver: SolverFlags,
+    output: OutputFlags,
+) -> int:
+    """Time given batches, and show what the optimum would save."""
+    from ..data import InputError
+
+    try:
+        given = [float(size) for size in sizes.replace(",", " ").split()]
+    except ValueError:
+        raise InputError(f"--sizes: must be numbers with commas between (got {sizes!r})") from None
+    instance = shop.load(source)
+    from .. import solvers
+    from .output import deliver, progress, require_outputs
+
+    require_outputs(output, source)
+    with progress(solver.verbose) as show:
+        keywords = model.keywords() | solver.keywords()
+        result = solvers.evaluate(instance, given, progress=show, **keywords)
+    return deliver(result, output)
+
+
+@app.command()
+@command
+def init(
+    file: Annotated[Path, typer.Argument(help="A new .toml, .json, .csv or .xlsx file.")],
+) -> int:
+    """Write a commented starter for your own shop."""
+    from ..data.starter import write_starter
+
+    write_starter(file)
+    say(f"Wrote {file}. Put in your own numbers, then: flowbatch solve {file}")
+    return FOUND
+
+
+@app.command()
+@command
+def report(file: SavedResult, output: OutputFlags, extend: Extension = None) -> int:
+    """Report and draw a saved result again, without solving."""
+    from .output import deliver, require_outputs
+    from .saved import open_saved
+
+    require_outputs(output, file)
+    result, faults = open_saved(file, extend)
+    for fault in faults:
+        say(f"{file} fails the check: {fault}")
+    if faults:
+        return NONE_FOUND
+    deliver(result, output)
+    return FOUND if result.schedule else NONE_FOUND
+
+
+@app.command()
+@command
+def check(file: SavedResult, extend: Extension = None) -> int:
+    """Check a saved result against the equations."""
+    from .saved import print_check
+
+    return FOUND if print_check(file, extend) else NONE_FOUND
+
+
+@app.command()
+@command
+def show(source: Source, shop: ShopFlags, model: ModelFlags) -> int:
+    """List the model's components, with their equation numbers and meanings."""
+    instance = shop.load(source)
+    from ..model import build_model
+    from ..model.edits import apply_edit
+    from ..reports.listings import print_components
+
+    with keeping_stdout_clean():
+        given = model.keywords()
+        batches = min(3, instance.max_batches) if model.batches is None else model.batches
+        built = build_model(instance, batches, forgetting=given["forgetting"])
+        apply_edit(built, given["extend"])
+    print_components(built, instance.formulation)
+    return FOUND
+
+
+@app.command()
+@command
+def export(
+    source: Source,
+    out: Annotated[Path, typer.Option(help="A .nl, .lp, .gms or .bar file.", metavar="FILE")],
+    shop: ShopFlags,
+    model: ModelFlags,
+    solver: SolverFlags,
+) -> int:
+    """Write the model of the best N, or of --batches, for another solver."""
+    instance = shop.load(source)
+    from .. import solvers
+    from ..reports.listings import print_export
+    from .output import progress
+
+    with progress(solver.verbose) as show:
+        done = solvers.export(instance, out, progress=show, **model.keywords(), **solver.keywords())
+    print_export(done)
+    if done.result.status == "interrupted":
+        return INTERRUPTED
+    return FOUND if done.files else NONE_FOUND
+
+
+@app.command("solvers")
+@command
+def list_solvers() -> int:
+    """Show the solvers that are here, and how to get the rest."""
+    from ..reports.listings import print_solvers
+
+    print_solvers()
+    return FOUND
+
+
+@app.command()
+@command
+def sweep(
+    sources: Annotated[list[str], typer.Argument(help="Files, paper:1 to 16, or paper:all.")],
+    out: Annotated[Path, flag("Sweep", "The table; a sweep resumes from it.", metavar="FILE.csv")],
+    shop: ShopFlags,
+    model: ModelFlags,
+    solver: SolverFlags,
+    vary: Annotated[
+        list[str] | None,
+        flag(
+            "Sweep",
+            "Such as parts=60,90 or setup.2=5,10; repeat for a grid.",
+            metavar="FIELD=V1,V2",
+        ),
+    ] = None,
+    workers: Annotated[
+        int | None,
+        flag("Sweep", "Instances at a time; one for each core by default.", min=1, metavar="W"),
+    ] = None,
+    scheduler: Annotated[
+        str | None, flag("Sweep", "Run on this Dask scheduler.", metavar="ADDRESS")
+    ] = None,
+    plot: Annotated[
+        Path | None, flag("Sweep", "Draw N and F against what was varied.", metavar="FILE")
+    ] = None,
+) -> int:
+    """Solve many instances in parallel, and write one row for each."""
+    from .sweep import run_sweep
+    from .sweep_plan import plan_sweep
+
+    return run_sweep(
+        plan_sweep(sources, vary or [], shop, model, solver), out, workers, scheduler, plot
+    )
+
+
+@app.command()
+@command
+def reproduce(
+    out: Annotated[
+        Path | None, typer.Option(help="Write the tables and figures here.", metavar="DIR")
+    ] = None,
+) -> int:
+    """Solve for the paper's Tables 1 to 3, and compare. Exits 1 on an unknown difference."""
+    from .reproduce import reproduce_paper
+
+    return FOUND if reproduce_paper(out) else NONE_FOUND

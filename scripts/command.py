@@ -1,0 +1,71 @@
+"""What every command goes through: flag groups, short errors and exit codes."""
+
+import functools
+import inspect
+import io
+import sys
+import warnings
+from collections.abc import Callable
+from contextlib import redirect_stdout
+from dataclasses import fields, is_dataclass
+from typing import Any
+
+import typer
+
+FOUND, NONE_FOUND, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+
+
+def command(function: Callable[..., int]) -> Callable[..., None]:
+    """Make a Typer callback of `function`, which returns its exit code.
+
+    A parameter whose type is a dataclass stands for that class's fields, each of them a flag.
+    """
+    groups: dict[str, Any] = {}
+    parameters: list[inspect.Parameter] = []
+    for parameter in inspect.signature(function).parameters.values():
+        if isinstance(parameter.annotation, type) and is_dataclass(parameter.annotation):
+            groups[parameter.name] = parameter.annotation
+            parameters += inspect.signature(parameter.annotation).parameters.values()
+        else:
+            parameters.append(parameter)
+
+    @functools.wraps(function)
+    def run(**given: Any) -> None:
+        for name, group in groups.items():
+            given[name] = group(**{field.name: given.pop(field.name) for field in fields(group)})
+        raise typer.Exit(_guarded(function, given))
+
+    flat = [parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY) for parameter in parameters]
+    run.__dict__["__signature__"] = inspect.Signature(flat)
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
+    return run
+
+
+def say(message: str) -> None:
+    """One line on stderr, with nothing in it that could steer a terminal."""
+    print("".join(c if c.isprintable() else " " for c in message), file=sys.stderr, flush=True)
+
+
+def keeping_stdout_clean() -> redirect_stdout[Any]:
+    """Send a solver's log, and whatever an edit prints, to stderr."""
+    return redirect_stdout(sys.stderr)
+
+
+def _guarded(function: Callable[..., int], given: dict[str, Any]) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a legacy console has no ℓ
+    try:
+        from ..data import InputError, InputWarning
+
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", InputWarning)
+            warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
+            try:
+                return function(**given)
+            except InputError as error:
+                say(f"Error: {error}")
+                return BAD_INPUT
+    except KeyboardInterrupt:
+        say("Interrupted.")
+        return INTERRUPTED

@@ -1,0 +1,97 @@
+"""Our answers beside the paper's Tables 1 to 3, value by value."""
+
+import math
+from dataclasses import dataclass
+
+from ..data import paper
+from ..model import Schedule
+from ..solvers import Result
+
+
+@dataclass(frozen=True)
+class Known:
+    """A known difference: the value that is expected in place of the paper's, and why."""
+
+    value: float
+    note: str
+
+
+_BETTER = "a checked schedule that is better than the paper's"
+KNOWN = {
+    (1, 16): Known(52_956.84, _BETTER),
+    (2, 7): Known(81_286.69, "the paper's lower value is not reached, and looks like a misprint"),
+    (2, 20): Known(52_863.35, _BETTER),
+}
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One value of a table. `row` is the data set, N or batch; `ours` is None if none was found."""
+
+    table: int
+    row: int
+    quantity: str
+    paper: float
+    ours: float | None
+    tolerance: float
+
+    @property
+    def difference(self) -> float:
+        return math.inf if self.ours is None else self.ours - self.paper
+
+    @property
+    def known(self) -> Known | None:
+        """The known difference that this is, if our value is still the one on record."""
+        known = KNOWN.get((self.table, self.row)) if self.quantity == "F" else None
+        same = known and self.ours is not None and abs(self.ours - known.value) <= 0.01
+        return known if same else None
+
+    @property
+    def verdict(self) -> str:
+        """The difference counts as it is shown, to two decimals."""
+        if round(abs(self.difference), 2) <= self.tolerance:
+            return "agrees"
+        return "known" if self.known else "DIFFERS"
+
+
+def table_1(results: dict[int, Result]) -> list[Entry]:
+    entries = []
+    for number, result in results.items():
+        batches, flow_time = paper.TABLE_1[number]
+        entries.append(Entry(1, number, "N", batches, result.batches, 0))
+        entries.append(Entry(1, number, "F", flow_time, result.flow_time, 0.05))
+    return entries
+
+
+def table_2(walk: Result, single_batch: Result) -> list[Entry]:
+    """`single_batch` is N = 1 with (21) lifted, since the paper's row breaks it."""
+    ours = {attempt.batches: attempt.flow_time for attempt in (*walk.search, *single_batch.search)}
+    return [Entry(2, n, "F", value, ours.get(n), 0.1) for n, value in enumerate(paper.TABLE_2, 1)]
+
+
+def table_3(schedule: Schedule | None) -> list[Entry]:
+    batches = len(paper.TABLE_3_SIZES)
+    if schedule is not None and schedule.batches != batches:
+        schedule = None
+    columns = [("Q", paper.TABLE_3_SIZES, schedule and schedule.sizes, 0.01)]
+    for j in range(3):
+        columns += [
+            (f"B{j + 1}", paper.TABLE_3_START[j][::-1], schedule and schedule.start[j], 1),
+            (
+                f"First{j + 1}",
+                paper.TABLE_3_FIRST[j][::-1],
+                schedule and schedule.part_time(0)[j],
+                0.01,
+            ),
+            (
+                f"Last{j + 1}",
+                paper.TABLE_3_LAST[j][::-1],
+                schedule and schedule.part_time(1)[j],
+                0.05 if j else 0.01,
+            ),
+        ]
+    return [
+        Entry(3, i + 1, name, printed[i], None if ours is None else float(ours[i]), tolerance)
+        for i in reversed(range(batches))
+        for name, printed, ours, tolerance in columns
+    ]

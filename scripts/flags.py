@@ -1,0 +1,160 @@
+"""The flags that several commands share, in groups. Nothing heavy is imported here."""
+
+from contextlib import suppress
+from dataclasses import asdict, dataclass
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+if TYPE_CHECKING:
+    from ..data import Instance
+
+
+class Formulation(StrEnum):
+    PUBLISHED = "published"
+    AS_PRINTED = "as-printed"
+    PHYSICAL = "physical"
+
+
+class Search(StrEnum):
+    AUTO = "auto"
+    ALGORITHM1 = "algorithm1"
+    BRACKET = "bracket"
+    ALL = "all"
+
+
+class Forgetting(StrEnum):
+    SMOOTH = "smooth"
+    BIG_M = "big-m"
+
+
+def flag(panel: str, meaning: str, *names: str, **more: Any) -> Any:
+    return typer.Option(*names, help=meaning, rich_help_panel=panel, **more)
+
+
+Source = Annotated[
+    str, typer.Argument(help="A .toml, .json, .csv, .tsv, .txt or .xlsx file, or paper:1 to 16.")
+]
+Extension = Annotated[
+    Path | None,
+    flag("Model", "Call this file's extend(model) on every model.", "--extend", metavar="FILE.py"),
+]
+
+
+@dataclass(frozen=True)
+class ShopFlags:
+    """These override the source."""
+
+    formulation: Annotated[
+        Formulation | None, flag("Shop", "published, as-printed or physical.", metavar="NAME")
+    ] = None
+    parts: Annotated[int | None, flag("Shop", "The number of parts.", metavar="N")] = None
+    due_date: Annotated[float | None, flag("Shop", "When all parts are due.", metavar="TIME")] = (
+        None
+    )
+    deterioration: Annotated[
+        float | None, flag("Shop", "The deterioration rate.", metavar="RATE")
+    ] = None
+    min_batch: Annotated[float | None, flag("Shop", "The smallest batch.", metavar="SIZE")] = None
+    whole_parts: Annotated[
+        bool | None, flag("Shop", "Whole sizes, or fractional ones.", "--whole-parts/--fractions")
+    ] = None
+    encoding: Annotated[str | None, flag("Shop", "The source's text encoding.", metavar="NAME")] = (
+        None
+    )
+
+    def load(self, source: str, **overrides: Any) -> "Instance":
+        from ..data import load_instance
+
+        return load_instance(source, **_plain(self) | overrides)
+
+
+@dataclass(frozen=True)
+class ModelFlags:
+    batches: Annotated[int | None, flag("Model", "This number of batches only.", metavar="N")] = (
+        None
+    )
+    forgetting: Annotated[
+        Forgetting, flag("Model", "The max of (23): smooth or big-m.", metavar="FORM")
+    ] = Forgetting.SMOOTH
+    extend: Extension = None
+
+    def keywords(self) -> dict[str, Any]:
+        return _plain(self) | {"extend": load_extension(self.extend)}
+
+
+@dataclass(frozen=True)
+class SolverFlags:
+    search: Annotated[
+        Search, flag("Solver", "auto, algorithm1, bracket or all.", metavar="NAME")
+    ] = Search.AUTO
+    starts: Annotated[int, flag("Solver", "Starting points for each N.", metavar="K")] = 1
+    seed: Annotated[int, flag("Solver", "The seed of those starts.", metavar="S")] = 0
+    solver: Annotated[
+        str | None, flag("Solver", "ipopt by default; see flowbatch solvers.", metavar="NAME")
+    ] = None
+    executable: Annotated[str | None, flag("Solver", "The solver's program.", metavar="PATH")] = (
+        None
+    )
+    option: Annotated[
+        list[str] | None, flag("Solver", "A solver option; repeat for more.", metavar="KEY=VALUE")
+    ] = None
+    time_limit: Annotated[
+        float | None, flag("Solver", "Stop with the best so far.", metavar="SECONDS")
+    ] = None
+    bound: Annotated[bool, flag("Solver", "Prove a lower bound over every N.", "--bound")] = False
+    verbose: Annotated[bool, flag("Solver", "Show the solver's log on stderr.", "--verbose")] = (
+        False
+    )
+
+    def keywords(self) -> dict[str, Any]:
+        given = _plain(self)
+        pairs = (split_pair("--option", text, "KEY=VALUE") for text in given.pop("option") or ())
+        return given | {"options": {key: typed(value) for key, value in pairs}}
+
+
+@dataclass(frozen=True)
+class OutputFlags:
+    json: Annotated[bool, flag("Output", "Print the result as JSON.", "--json")] = False
+    out: Annotated[
+        list[Path] | None,
+        flag("Output", "Write .json, .csv, .xlsx or .html; repeat for more.", metavar="FILE"),
+    ] = None
+    gantt: Annotated[
+        Path | None, flag("Output", "Draw the schedule: .png, .svg or .pdf.", metavar="FILE")
+    ] = None
+    part_times: Annotated[
+        Path | None, flag("Output", "Draw the saw-tooth of part times.", metavar="FILE")
+    ] = None
+    duals: Annotated[bool, flag("Output", "List the binding constraints.", "--duals")] = False
+
+
+def load_extension(path: Path | None) -> Any:
+    if path is None:
+        return None
+    from ..model.extension import ExtensionFile
+
+    return ExtensionFile(path)
+
+
+def split_pair(name: str, text: str, form: str) -> tuple[str, str]:
+    from ..data import InputError
+
+    key, _, value = (part.strip() for part in text.partition("="))
+    if not (key and value):
+        raise InputError(f"{name}: must be {form} (got {text!r})")
+    return key, value
+
+
+def typed(text: str) -> int | float | str:
+    """A number if `text` is one."""
+    for kind in (int, float):
+        with suppress(ValueError):
+            return kind(text)
+    return text
+
+
+def _plain(flags: Any) -> dict[str, Any]:
+    return {name: v.value if isinstance(v, StrEnum) else v for name, v in asdict(flags).items()}

@@ -1,0 +1,75 @@
+"""Show progress, and deliver a result to the terminal and to files."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from ..data import InputError
+from ..reports import gantt_chart, part_time_chart, print_report, write_report
+from ..reports.figures import require_chart_file, save_chart
+from ..reports.files import require_report_file
+from ..reports.wording import number
+from ..solvers import Attempt, Result
+from .command import FOUND, INTERRUPTED, NONE_FOUND, keeping_stdout_clean, say
+from .flags import OutputFlags
+
+
+def require_outputs(flags: OutputFlags, source: str | Path) -> None:
+    """Refuse files that could not be written, before the solve and not after it."""
+    for path in flags.out or ():
+        require_report_file(path)
+        if path.resolve() == Path(source).resolve():
+            raise InputError(f"{path}: this is the input, and would be overwritten")
+    for chart in filter(None, (flags.gantt, flags.part_times)):
+        require_chart_file(chart)
+
+
+@contextmanager
+def progress(verbose: bool) -> Iterator[Callable[[Attempt], None]]:
+    """A line on stderr for each N. On a terminal, each one replaces the one before."""
+    in_place = sys.stderr.isatty() and not verbose
+
+    def show(attempt: Attempt) -> None:
+        line = f"N = {attempt.batches}: {attempt.status.replace('_', ' ')}"
+        if attempt.flow_time is not None:
+            line += f", F = {number(attempt.flow_time)}"
+        print(f"\r{line:60}" if in_place else line + "\n", end="", file=sys.stderr, flush=True)
+
+    try:
+        with keeping_stdout_clean():
+            yield show
+    finally:
+        if in_place:
+            print(f"\r{'':62}\r", end="", file=sys.stderr, flush=True)
+
+
+def deliver(result: Result, flags: OutputFlags) -> int:
+    """Write the files and print the report, then return the exit code."""
+    try:
+        _write_files(result, flags)
+    finally:  # a file that fails must not cost the result
+        if flags.json:
+            print(result.to_json(), end="")
+            for warning in result.warnings:
+                say(f"Warning: {warning}")
+        else:
+            print_report(result, duals=flags.duals)
+    if result.status == "interrupted":
+        return INTERRUPTED
+    return FOUND if result.schedule else NONE_FOUND
+
+
+def _write_files(result: Result, flags: OutputFlags) -> None:
+    charts = [(flags.gantt, gantt_chart), (flags.part_times, part_time_chart)]
+    for path, draw in [*((path, None) for path in flags.out or ()), *charts]:
+        if path is None:
+            continue
+        if result.schedule is None and (draw or path.suffix.lower() == ".csv"):
+            say(f"{path} is not written, since there is no schedule.")
+            continue
+        if draw is None:
+            write_report(result, path)
+        else:
+            save_chart(draw(result), path)
+        say(f"Wrote {path}")

@@ -1,0 +1,131 @@
+"""From a sweep's sources and varied fields to its jobs, and the solving of one job."""
+
+import hashlib
+import itertools
+import json
+import math
+import threading
+from dataclasses import asdict, dataclass
+from importlib.metadata import version
+from typing import Any
+
+from ..data import InputError, Instance, Machine
+from ..data.paper import DATA_SETS
+from ..data.validation import nearest
+from .command import keeping_stdout_clean
+from .flags import ModelFlags, ShopFlags, SolverFlags, split_pair, typed
+
+Row = dict[str, Any]
+ANSWER = (
+    "status", "batches", "flow_time", "objective", "lower_bound", "gap", "search", "solver",
+    "seconds", "message",
+)  # fmt: skip
+SHOP_FIELDS = [name for name in Instance.model_fields if name != "machines"]
+MACHINE_FIELDS = [name for name in Machine.model_fields if name != "name"]
+MOST_JOBS = 100_000
+_ONE_AT_A_TIME = threading.Lock()  # a Dask worker has threads, and a solve redirects stdout
+
+
+@dataclass(frozen=True)
+class Job:
+    """One row to be. `key` is the same whenever the instance and the flags are."""
+
+    source: str
+    varied: dict[str, Any]
+    instance: Instance | None
+    keywords: dict[str, Any]
+    key: str = ""
+    error: str = ""
+
+
+def plan_sweep(
+    sources: list[str], vary: list[str], shop: ShopFlags, model: ModelFlags, solver: SolverFlags
+) -> list[Job]:
+    """Every source under every combination of the varied values, in order."""
+    grid = dict(map(_varied, vary))
+    if len(grid) < len(vary):
+        raise InputError("--vary: a field is given twice")
+    paper = [f"paper:{number}" for number in DATA_SETS]
+    sources = [
+        name for source in sources for name in (paper if source == "paper:all" else [source])
+    ]
+    if len(sources) * math.prod(map(len, grid.values())) > MOST_JOBS:
+        raise InputError(f"--vary: over the limit of {MOST_JOBS:,} instances")
+    with keeping_stdout_clean():
+        keywords = model.keywords() | solver.keywords()
+    if solver.solver or solver.executable:  # else spare this process the import
+        from ..solvers.registry import find_backend
+
+        find_backend(solver.solver, solver.executable)
+    edit = keywords["extend"] and keywords["extend"].source.hex()
+    flags = [
+        version("flowbatch"),
+        asdict(model) | {"extend": edit},
+        asdict(solver) | {"verbose": 0},
+    ]
+
+    jobs = []
+    for source, values in itertools.product(sources, itertools.product(*grid.values())):
+        varied = dict(zip(grid, values, strict=True))
+        try:
+            instance = _instance(source, varied, shop)
+        except InputError as error:
+            jobs.append(Job(source, varied, None, keywords, error=str(error)))
+        else:
+            content = json.dumps([instance.model_dump(), flags]).encode()
+            key = "k" + hashlib.sha256(content).hexdigest()[:16]
+            jobs.append(Job(source, varied, instance, keywords, key))
+    return jobs
+
+
+def run_job(job: Job) -> Row:
+    """The answer's columns. Whatever goes wrong ends up in them."""
+    from ..solvers import solve
+
+    assert job.instance is not None
+    try:
+        with _ONE_AT_A_TIME, keeping_stdout_clean():
+            result = solve(job.instance, **job.keywords)
+    except InputError as error:
+        return failure(str(error))
+    except Exception as error:
+        return failure(f"{type(error).__name__}: {error}")
+    answer = {name: getattr(result, name) for name in ANSWER if name != "message"}
+    return answer | {
+        "search": result.search_method,
+        "seconds": round(result.seconds, 3),
+        "message": " ".join(result.warnings),
+    }
+
+
+def failure(message: str) -> Row:
+    return {"status": "error", "message": " ".join(message.split())[:500]}
+
+
+def _varied(text: str) -> tuple[str, list[Any]]:
+    field, values = split_pair("--vary", text, "FIELD=V1,V2")
+    field = field.replace("-", "_")
+    name, _, machine = field.partition(".")
+    by_machine = [*MACHINE_FIELDS, *Machine.OTHER_KEYS]
+    if not (field in SHOP_FIELDS or (name in by_machine and (machine or "1").isdecimal())):
+        known = SHOP_FIELDS + by_machine
+        guess = nearest(name, known)
+        advice = f"did you mean {guess}?" if guess and guess != name else f"use {', '.join(known)}"
+        raise InputError(f"--vary: unknown field {field}; {advice}")
+    return field, [typed(value.strip()) for value in values.split(",")]
+
+
+def _instance(source: str, varied: dict[str, Any], shop: ShopFlags) -> Instance:
+    instance = shop.load(source, **{name: varied[name] for name in SHOP_FIELDS if name in varied})
+    machines = [machine.model_dump() for machine in instance.machines]
+    for field, value in varied.items():
+        name, _, number = field.partition(".")
+        if name in SHOP_FIELDS:
+            continue
+        if number and not 1 <= int(number) <= len(machines):
+            raise InputError(f"{source}: {field}: there is no machine {number}")
+        for machine in [machines[int(number) - 1]] if number else machines:
+            if name == "learning_rate":
+                machine.pop("learning", None)
+            machine[name] = value
+    return instance.replace(machines=machines)

@@ -1,0 +1,96 @@
+"""Run a sweep's jobs in local processes or on Dask. A dead worker costs only its own job."""
+
+import multiprocessing
+import signal
+from collections import deque
+from collections.abc import Generator
+from contextlib import suppress
+from multiprocessing.connection import wait
+from typing import Any
+
+from ..data import InputError
+from .sweep_plan import Job, Row, failure, run_job
+
+Answers = Generator[tuple[Job, Row], None, None]
+
+
+def run_locally(jobs: list[Job], workers: int) -> Answers:
+    """Yield each job's answer as it comes.
+
+    Each worker has its own pipe, since in a `ProcessPoolExecutor` one death fails every job.
+    """
+    context = multiprocessing.get_context("spawn")
+    waiting, processes = deque(jobs), {}
+    running: dict[Any, Job] = {}
+
+    def assign(pipe: Any = None) -> None:
+        if pipe is None:
+            pipe, far_end = context.Pipe()
+            processes[pipe] = context.Process(target=_serve, args=(far_end,), daemon=True)
+            processes[pipe].start()
+            far_end.close()
+        running[pipe] = waiting.popleft()
+        with suppress(OSError):  # a worker that is dead already shows as one when it is read
+            pipe.send(running[pipe])
+
+    try:
+        while waiting or running:
+            while waiting and len(running) < workers:
+                assign()
+            for ready in wait(list(running)):
+                pipe: Any = ready
+                job = running.pop(pipe)
+                try:
+                    answer = pipe.recv()
+                except (EOFError, OSError):
+                    processes[pipe].join(5)
+                    yield (
+                        job,
+                        failure(f"the worker died, with exit code {processes[pipe].exitcode}"),
+                    )
+                else:
+                    yield job, answer
+                    if waiting:
+                        assign(pipe)
+    finally:
+        for process in processes.values():
+            process.kill()
+            process.join()
+
+
+def _serve(pipe: Any) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the sweep itself answers Ctrl-C
+    with suppress(EOFError, ConnectionError):  # which is how the end of the sweep shows
+        while True:
+            pipe.send(run_job(pipe.recv()))
+
+
+def run_on_dask(jobs: list[Job], address: str, workers: int | None) -> Answers:
+    """As `run_locally`, with one job at a time for each of the cluster's workers by default."""
+    try:
+        import distributed
+    except ImportError:
+        raise InputError(
+            '--scheduler: pip install "dask[distributed]" (the extra "cluster")'
+        ) from None
+    try:
+        client = distributed.Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"--scheduler: no Dask scheduler answers at {address}: {error}") from None
+    with client:
+        waiting, running = deque(jobs), {}
+        finished = distributed.as_completed(loop=client.loop)
+        while waiting or running:
+            # No backlog on a worker, where Dask would hold another job's crash against it.
+            while waiting and len(running) < (workers or max(len(client.nthreads()), 1)):
+                future = client.submit(run_job, waiting[0], pure=False)
+                running[future] = waiting.popleft()
+                finished.add(future)
+            future = next(finished)
+            try:
+                answer = future.result()
+            except distributed.KilledWorker:
+                answer = failure("the worker died")
+            except Exception as error:
+                answer = failure(f"{type(error).__name__}: {error}")
+            yield running.pop(future), answer
