@@ -7,9 +7,9 @@ from collections.abc import Iterable
 from ..solvers import Result
 
 FORMULATIONS = {
-    "published": "as the paper's tables: a batch of Q parts takes about t·Q²",
-    "as-printed": "as the paper prints it: a batch of Q parts takes about t·Q²",
-    "physical": "as a stopwatch shows: a batch of Q parts takes about t·Q",
+    "published": "as in the paper's tables: Q parts take about t·Q²",
+    "as-printed": "as the paper prints it: Q parts take about t·Q²",
+    "physical": "as a stopwatch shows: Q parts take about t·Q",
 }
 SEARCHES = {"algorithm1": "Algorithm 1", "bracket": "bracket", "all": "every N"}
 _WITH_SCHEDULE = {

@@ -48,8 +48,7 @@ class Entry:
 
     @property
     def verdict(self) -> str:
-        """The difference counts as it is shown, to two decimals."""
-        if round(abs(self.difference), 2) <= self.tolerance:
+        if abs(self.difference) <= self.tolerance:
             return "agrees"
         return "known" if self.known else "DIFFERS"
 
@@ -59,7 +58,7 @@ def table_1(results: dict[int, Result]) -> list[Entry]:
     for number, result in results.items():
         batches, flow_time = paper.TABLE_1[number]
         entries.append(Entry(1, number, "N", batches, result.batches, 0))
-        entries.append(Entry(1, number, "F", flow_time, result.flow_time, 0.05))
+        entries.append(Entry(1, number, "F", flow_time, result.flow_time, 0.055))  # 0.05, as shown
     return entries
 
 

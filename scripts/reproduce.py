@@ -113,7 +113,7 @@ def _print_table_3(console: Console, entries: list[Entry]) -> None:
         console.print()
         console.print(table(["Batch", *names, ""], rows))
     console.print(
-        "Digits name the machine. The paper prints its Q row in reverse; it is turned here."
+        "Digits name the machine. The paper's Q row, printed in reverse, is turned."
     )
 
 
@@ -165,5 +165,5 @@ def _figure_1(example: Result) -> "Figure":
         axes.annotate(f"{name} = {part:.2f}", point, xytext=(6, -15), textcoords="offset points")
     axes.set(xlabel="Part x", ylabel="Time of the part", ylim=(0, 1.5 * t))
     axes.set_title(f"Part time for t = {t:g}, ℓ = {ell:g}, δ = {delta:g}", loc="left")
-    axes.legend(frameon=False, loc="center right")
+    axes.legend(frameon=False, loc="upper center", ncols=3)
     return figure
