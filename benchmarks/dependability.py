@@ -6,6 +6,7 @@ python benchmarks/dependability.py [--shops 300] [--first 0] [--workers 2] [--ou
 import argparse
 import math
 import os
+import sys
 from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 
@@ -43,7 +44,7 @@ def compare(seed: int) -> dict[str, Any]:
         return row | {"crash": repr(error)}
     for name, result in runs.items():
         row |= {name: result.flow_time or math.inf, f"{name}_batches": result.batches}
-        row[f"{name}_seconds"] = result.seconds
+    print(row, file=sys.stderr, flush=True)
     return row | {
         "stopping_rule": where_algorithm_1_stops(runs["reference"]),
         "method": runs["default"].search_method,
@@ -57,24 +58,19 @@ def report(rows: pd.DataFrame) -> None:
     print(f"{len(rows)} shops, {(rows.crash != '').sum()} crashes, {rows.invalid.sum()} invalid")
     rows["best"] = rows[["default", "bracket", "reference"]].min(axis=1)
     found = rows[rows.best < math.inf]
-    print(
-        f"{len(found)} have a schedule; the default used bracket on {sum(found.method == 'bracket')}"
-    )
+    bracketed = sum(found.method == "bracket")
+    print(f"{len(found)} have a schedule; the default used bracket on {bracketed} of them")
     for name in ("default", "bracket"):
         excess = found[name] / found.best - 1
-        misses = ", ".join(f"{found.seed[i]}: {excess[i]:.3%}" for i in excess.index[excess > NEAR])
-        print(
-            f"{name}: within {NEAR:.2%} on {sum(excess <= NEAR)}; misses by seed: {misses or 'none'}"
-        )
+        misses = [f"seed {found.seed[i]} by {excess[i]:.3%}" for i in excess.index[excess > NEAR]]
+        print(f"{name}: within {NEAR:.2%} on {sum(excess <= NEAR)}", *misses, sep="; ")
     excess = found.stopping_rule / found.reference - 1
     print(
         f"the stopping rule misses the best N on {sum(excess > 0)}, "
         f"by over {NEAR:.2%} on {sum(excess > NEAR)}, and by {excess.max():.3%} at most"
     )
-    print(
-        f"the solver failed on {rows.failed.sum():.0f} of the reference's {rows.tried.sum():.0f} N"
-    )
-    print(rows.filter(like="_seconds").median().round(2).add_prefix("median ").to_string())
+    failed, tried = rows.failed.sum(), rows.tried.sum()
+    print(f"the solver failed on {failed:.0f} of the reference's {tried:.0f} N")
 
 
 def main() -> None:

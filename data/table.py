@@ -133,9 +133,8 @@ def _settings(path: Path, rows: list[list[Cell]]) -> dict[str, tuple[int, Cell]]
                 raise InputError(f"{path}: row {number}: {name}: has more than one value")
             settings[name] = number, cells[1]
         elif guess := nearest(_key(cells[0]), _SETTINGS, cutoff=0.8):
-            raise InputError(
-                f"{path}: row {number}: unknown setting {cells[0]!r}; did you mean {_SETTINGS[guess]}?"
-            )
+            advice = f"did you mean {_SETTINGS[guess]}?"
+            raise InputError(f"{path}: row {number}: unknown setting {cells[0]!r}; {advice}")
     return settings
 
 

@@ -3,8 +3,7 @@
 flowbatch solve paper:12 --extend examples/cap_batch_size.py
 """
 
-from pyomo.environ import ConcreteModel
-from pyomo.environ import Constraint
+from pyomo.environ import ConcreteModel, Constraint
 
 
 def extend(m: ConcreteModel) -> None:

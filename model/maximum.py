@@ -68,7 +68,7 @@ def smoothed_by(m: Model, smoothing: float) -> Iterator[None]:
 
 @contextmanager
 def on_present_sides(m: Model) -> Iterator[None]:
-    """For a while, keep each x on the side of zero where it is. There the max is exact and smooth."""
+    """For a while, keep each x on its present side of zero, where the exact max is smooth."""
     m.flowbatch_sides = sides = pyo.ConstraintList()
     swapped = []
     try:

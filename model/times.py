@@ -56,7 +56,7 @@ class Shop:
         if not self.physical:
             power = 1 + 1 / np.where(learns, self.learning, 1)
             ceiling = np.log(2 * experience_cap(self.instance))
-            return learns * np.exp(np.minimum(power * np.log1p(self.delta * gained), ceiling))
+            return np.exp(np.minimum(power * np.log1p(self.delta * gained), ceiling)) * learns
         return gained ** (learns * np.maximum(0, 1 - self.lost_share(gained, pause)))
 
     def lost_share(self, gained: Array, pause: Array) -> Array:

@@ -60,8 +60,8 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[str]], left: int = 0)
     """A plain table whose first `left` columns are text, and the others numbers."""
     drawn = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for place, heading in enumerate(headings):
-        justify = "left" if place < left else "right"
-        drawn.add_column(Text(printable(heading)), justify=justify, overflow="fold")
+        text = Text(printable(heading))
+        drawn.add_column(text, justify="left" if place < left else "right", overflow="fold")
     for row in rows:
         drawn.add_row(*(Text(printable(cell)) for cell in row))
     return drawn

@@ -75,7 +75,8 @@ def facts(result: Result) -> list[tuple[str, str]]:
         ("Search", _search(result)),
     ]
     if result.edited:
-        lines.append(("Edit", f"replaces {', '.join(result.replaced) or 'no equation'}"))
+        replaced = ", ".join(result.replaced)
+        lines.append(("Edit", f"applied, in place of {replaced}" if replaced else "applied"))
     if result.objective is not None and result.objective_name != "flow_time":
         lines.append(("Objective", f"{result.objective_name} = {number(result.objective)}"))
     if schedule is not None:
@@ -115,7 +116,8 @@ def _comparisons(result: Result) -> list[tuple[str, str]]:
     if (best := result.optimum) and best.objective is not None:
         text = f"{plural(best.batches, 'batch')} give {number(best.objective)}"
         if own and best.objective < own * (1 - 1e-6):
-            text += f", which would save {number(own - best.objective)} ({1 - best.objective / own:.1%})"
+            saving = own - best.objective
+            text += f", which would save {number(saving)} ({saving / own:.1%})"
         lines.append(("Optimum found", text))
     if result.lower_bound is not None:
         text = number(result.lower_bound)

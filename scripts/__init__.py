@@ -1,5 +1,6 @@
 """The command line, sweeps, and the reproduction of the paper."""
 
+import gc
 import os
 
 __all__ = ["main"]
@@ -7,8 +8,14 @@ __all__ = ["main"]
 
 def main() -> None:
     """Run the `flowbatch` command."""
-    # The matrices are small and sparse: more threads only spin, and slow a sweep's other workers.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    tune_process()
     from .cli import app
 
     app(prog_name="flowbatch")
+
+
+def tune_process() -> None:
+    """Settings for a process that is ours alone, which a library call must not impose."""
+    # The matrices are small and sparse: more threads only spin, and slow a sweep's other workers.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(30_000)  # a model is many small objects, and none is garbage as it is built

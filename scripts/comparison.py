@@ -1,6 +1,7 @@
 """Our answers beside the paper's Tables 1 to 3, value by value."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..data import paper
@@ -69,28 +70,18 @@ def table_2(walk: Result, single_batch: Result) -> list[Entry]:
 
 
 def table_3(schedule: Schedule | None) -> list[Entry]:
-    batches = len(paper.TABLE_3_SIZES)
-    if schedule is not None and schedule.batches != batches:
-        schedule = None
-    columns = [("Q", paper.TABLE_3_SIZES, schedule and schedule.sizes, 0.01)]
+    printed: dict[str, tuple[Sequence[float], float]] = {"Q": (paper.TABLE_3_SIZES, 0.01)}
     for j in range(3):
-        columns += [
-            (f"B{j + 1}", paper.TABLE_3_START[j][::-1], schedule and schedule.start[j], 1),
-            (
-                f"First{j + 1}",
-                paper.TABLE_3_FIRST[j][::-1],
-                schedule and schedule.part_time(0)[j],
-                0.01,
-            ),
-            (
-                f"Last{j + 1}",
-                paper.TABLE_3_LAST[j][::-1],
-                schedule and schedule.part_time(1)[j],
-                0.05 if j else 0.01,
-            ),
-        ]
+        printed[f"B{j + 1}"] = paper.TABLE_3_START[j][::-1], 1
+        printed[f"First{j + 1}"] = paper.TABLE_3_FIRST[j][::-1], 0.01
+        printed[f"Last{j + 1}"] = paper.TABLE_3_LAST[j][::-1], 0.05 if j else 0.01
+    batches, ours = len(paper.TABLE_3_SIZES), {}
+    if schedule is not None and schedule.batches == batches:
+        grids = {"B": schedule.start, "First": schedule.part_time(0), "Last": schedule.part_time(1)}
+        ours = {f"{name}{j + 1}": grid[j] for name, grid in grids.items() for j in range(3)}
+        ours["Q"] = schedule.sizes
     return [
-        Entry(3, i + 1, name, printed[i], None if ours is None else float(ours[i]), tolerance)
+        Entry(3, i + 1, name, values[i], float(ours[name][i]) if ours else None, tolerance)
         for i in reversed(range(batches))
-        for name, printed, ours, tolerance in columns
+        for name, (values, tolerance) in printed.items()
     ]

@@ -112,9 +112,7 @@ def _print_table_3(console: Console, entries: list[Entry]) -> None:
         rows.append(["Diff ≤", *(f"{difference:.3f}" for difference in worst), ""])
         console.print()
         console.print(table(["Batch", *names, ""], rows))
-    console.print(
-        "Digits name the machine. The paper's Q row, printed in reverse, is turned."
-    )
+    console.print("Digits name the machine. The paper's Q row, printed in reverse, is turned.")
 
 
 def _print_verdict(console: Console, entries: list[Entry]) -> bool:

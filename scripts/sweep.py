@@ -56,9 +56,7 @@ def run_sweep(
                 save()
                 say(f"{done}/{len(todo)} {_name(job)}: {answer['status'].replace('_', ' ')}")
     except KeyboardInterrupt:
-        say(
-            f"Interrupted with {len(save())} of {len(jobs)} rows in {out}. The same command resumes."
-        )
+        say(f"Interrupted: {out} has {len(save())} of {len(jobs)} rows. The same command resumes.")
         return INTERRUPTED
     return _finish(jobs, save(), out, plot)
 

@@ -9,6 +9,7 @@ from multiprocessing.connection import wait
 from typing import Any
 
 from ..data import InputError
+from . import tune_process
 from .sweep_plan import Job, Row, failure, run_job
 
 Answers = Generator[tuple[Job, Row], None, None]
@@ -44,10 +45,8 @@ def run_locally(jobs: list[Job], workers: int) -> Answers:
                     answer = pipe.recv()
                 except (EOFError, OSError):
                     processes[pipe].join(5)
-                    yield (
-                        job,
-                        failure(f"the worker died, with exit code {processes[pipe].exitcode}"),
-                    )
+                    code = processes[pipe].exitcode
+                    yield job, failure(f"the worker died, with exit code {code}")
                 else:
                     yield job, answer
                     if waiting:
@@ -59,7 +58,11 @@ def run_locally(jobs: list[Job], workers: int) -> Answers:
 
 
 def _serve(pipe: Any) -> None:
+    tune_process()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the sweep itself answers Ctrl-C
+    # Pyomo makes a lock on import. Under "spawn" it has a name, which a killed worker would leak.
+    with suppress(ValueError):
+        multiprocessing.set_start_method("fork", force=True)
     with suppress(EOFError, ConnectionError):  # which is how the end of the sweep shows
         while True:
             pipe.send(run_job(pipe.recv()))
@@ -78,7 +81,8 @@ def run_on_dask(jobs: list[Job], address: str, workers: int | None) -> Answers:
     except (OSError, ValueError) as error:
         raise InputError(f"--scheduler: no Dask scheduler answers at {address}: {error}") from None
     with client:
-        waiting, running = deque(jobs), {}
+        waiting = deque(jobs)
+        running: dict[Any, Job] = {}
         finished = distributed.as_completed(loop=client.loop)
         while waiting or running:
             # No backlog on a worker, where Dask would hold another job's crash against it.

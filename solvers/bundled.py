@@ -38,6 +38,7 @@ _TUNED = IPOPT_OPTIONS | {
     "min_refinement_steps": 0,
     "acceptable_constr_viol_tol": 1e-8,
 }
+GIVE = 1e-9  # by which bounds give, since a fixed binary leaves its big-M rows with no interior
 _ONE_AT_A_TIME = threading.Lock()  # MUMPS is not thread-safe
 
 
@@ -110,8 +111,7 @@ class Bundled(Backend):
             "error_on_fail": False,
         }
         if self.integers:
-            # Fixing a binary leaves its big-M rows without an interior, unless bounds give a little.
-            own |= {"print_level": 0, "bound_relax_factor": 1e-9}
+            own |= {"print_level": 0, "bound_relax_factor": GIVE}
             settings |= {"discrete": program.discrete, "calc_multipliers": False}
         else:
             own |= {"print_level": 5 * verbose, "option_file_name": ""}

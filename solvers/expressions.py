@@ -34,7 +34,7 @@ _OPERATIONS = {
     relations.EqualityExpression: "equal",
 }
 _UNARY = "exp log log10 sqrt sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh ceil floor"
-_CASADI = {name: getattr(casadi, name) for name in _UNARY.split()} | {
+_CASADI: dict[str, Any] = {name: getattr(casadi, name) for name in _UNARY.split()} | {
     "sum": lambda *terms: functools.reduce(operator.add, terms),
     "product": operator.mul,
     "division": operator.truediv,

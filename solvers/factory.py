@@ -84,10 +84,7 @@ class PyomoSolver(Backend):
 
     def _claim_of(self, report: Any) -> Claim:
         ending = str(report.termination_condition)
-        if ending in (
-            "optimal",
-            "globallyOptimal",
-        ):  # with a warning, it means "an error is likely"
+        if ending in ("optimal", "globallyOptimal"):  # with a warning, "an error is likely"
             return self.claim(solved=True) if str(report.status) == "ok" else "feasible"
         if ending == "infeasible":
             return self.claim(solved=False)

@@ -15,8 +15,8 @@ class Grid:
     """`cells` equal steps from 0 to n parts, and levels of the operators' experience.
 
     Level 0 is the novice of the first batch. Each higher level z caps the experience with which
-    each operator ended the batch before. Joined by straight lines, `times[machine, z, q]` lies under
-    the time of a batch of q steps at that level, whatever its waits and breaks.
+    each operator ended the batch before. Joined by straight lines, `times[machine, z, q]` lies
+    under the time of a batch of q steps at that level, whatever its waits and breaks.
 
     A `sketch` rounds to the nearest instead. It bounds nothing, and serves to choose a routing.
     """
@@ -33,7 +33,7 @@ class Grid:
             cells -= cells % round(parts / smallest)  # so that min_batch is on the grid
         self.cells, self.step = cells, parts / cells
         self.on_grid = whole or sketch  # then no size lies between two grid points
-        self.made = np.arange(cells + 1) * self.step
+        self.made: Array = np.arange(cells + 1) * self.step
         self.fewest = max(math.floor(smallest * cells / parts), int(sketch))
         # Rounding can hide this many batches in a row inside one cell.
         self.hidden = 0 if self.fewest else math.ceil(self.step / smallest)
@@ -91,7 +91,7 @@ class Grid:
         return times
 
     def _least_times(self, sizes: Array, alpha: Array, first: bool) -> Array:
-        """T of each size with no waiting, at experience `alpha`. Endless experience takes no time."""
+        """T of each size with no waiting, at experience `alpha`; zero where that is endless."""
         shop, q = self.shop, sizes[:, None, None]
         beta = shop.wear(q, np.zeros((len(sizes), len(alpha) - 1, 1)))
         finite = np.isfinite(alpha)[:, None]
@@ -106,7 +106,7 @@ def tracked_machines(shop: Shop) -> np.ndarray:
 
 
 def _ladders(shop: Shop, tracked: np.ndarray, ladder: Array) -> Array:
-    """Each machine's cap on E at each level. Any rising caps are valid that end at the ladder's top.
+    """Each machine's cap on E at each level. Any rising caps that end at the top are valid.
 
     Physical operators forget at different rates, so that one cap for all would be loose. A level
     holds what each of them settles at, under batches of one size.

@@ -15,7 +15,7 @@ from ..model.residuals import check_model
 from ..model.schedule import Schedule
 from ..model.values import load_schedule, longer_breaks, read_schedule, restore, snapshot
 from .backend import Backend, Options, Outcome
-from .bundled import Bundled
+from .bundled import GIVE, Bundled
 from .settings import Clock
 from .trial import Point, Trial
 
@@ -111,8 +111,7 @@ class Problem:
     def integers_held(self, options: Options | None = None) -> Iterator[Backend]:
         """Fix the integers at their rounded values, and yield the IPOPT to solve the rest."""
         integers = self._integers()
-        # Fixing a binary leaves its big-M rows without an interior, unless bounds give a little.
-        give = {"bound_relax_factor": 1e-9 * (self.model.component("remembers") is not None)}
+        give = {"bound_relax_factor": GIVE * (self.model.component("remembers") is not None)}
         with holding((variable, round(variable.value or 0)) for variable in integers):
             yield Bundled("ipopt", options=give | dict(options or {}))
 

@@ -65,13 +65,9 @@ _ARRAYS = ("sizes", "start", "duration", "experience", "wear")
 def to_json(result: Result) -> str:
     """One key a line, so that a file can be read and compared."""
     schedule = result.schedule
-    content = ResultFile(
-        format=FORMAT,
-        batches=result.batches,
-        flow_time=result.flow_time,
-        **{name: getattr(schedule, name).tolist() if schedule else None for name in _ARRAYS},
-        **{name: getattr(result, name) for name in _SHARED},
-    ).model_dump(mode="json")
+    given = {name: getattr(result, name) for name in ("batches", "flow_time", *_SHARED)}
+    given |= {name: getattr(schedule, name).tolist() if schedule else None for name in _ARRAYS}
+    content = ResultFile(format=FORMAT, **given).model_dump(mode="json")
     if schedule and result.instance.whole_parts:
         content["sizes"] = [round(size) for size in content["sizes"]]
     lines = (f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in content.items())

@@ -112,16 +112,6 @@ class Runner:
         with holding(zip(problem.model.Q.values(), sizes, strict=True)):
             return self._best_of(problem, (timing.schedule(0) for timing in timings), 1)
 
-    def look_again(self, batches: int, starts: int) -> None:
-        """Try more starts at an N that has been solved."""
-        known = self.trials[batches].schedule
-        if known is not None and not self.clock.over:
-            problem = self.problem(known)
-            others = self._other_starts(problem, known, self.limits(problem), starts)
-            trial = self._best_of(problem, others, starts)
-            if trial.cost < self.trials[batches].cost - 1e-7 * abs(trial.cost):
-                self.record(trial)
-
     def _solve(self, batches: int) -> Trial:
         instance, edited = self.instance, self.settings.extend is not None
         starts = simulated_starts(instance, batches, self.nearest_sizes(batches))
@@ -212,7 +202,7 @@ class Runner:
         detail = f"the bundled IPOPT's start, on which {backend.name} did not improve"
         if trial.status in ("time_limit", "interrupted"):
             return replace(local, status=trial.status, bound=trial.bound, detail=detail)
-        return replace(local, status="feasible", detail=detail)  # which refutes any proof
+        return replace(local, detail=detail)  # which refutes any proof
 
     def _backend_for(self, problem: Problem) -> Backend:
         """The solver for this model: never one that would relax its integers unannounced."""

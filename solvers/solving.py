@@ -167,7 +167,7 @@ class _Run:
         cut_short = self.cut_short or any(t.status == "time_limit" for t in relaxed.trials.values())
         return replace(
             summarise(whole, self.method, cut_short=cut_short),
-            continuous=relaxed.best and relaxed.best.attempt(),
+            continuous=relaxed.best.attempt() if relaxed.best else None,
             continuous_search=trace(relaxed),
         )
 

@@ -43,7 +43,8 @@ def search_whole(whole: Runner, continuous: Runner, allowed: range) -> None:
 def _whole_trial(whole: Runner, continuous: Runner, relaxed: Schedule) -> Trial:
     """The best whole sizes found for the N of `relaxed`."""
     instance, batches = whole.instance, relaxed.batches
-    problem = whole.problem(replace(relaxed, instance=instance))
+    start = replace(relaxed, instance=instance)
+    problem = whole.problem(start)
     lower, upper = whole.limits(problem)
     limits = lower, upper = np.ceil(lower - 1e-9), np.floor(upper + 1e-9)
     if not (lower.sum() <= instance.parts <= upper.sum() and np.all(lower <= upper)):
@@ -52,28 +53,28 @@ def _whole_trial(whole: Runner, continuous: Runner, relaxed: Schedule) -> Trial:
     if whole.best and whole.best.schedule:
         shapes.append(stretched(whole.best.schedule.sizes, batches))
     seeds = roundings(fit_sizes(np.array(shapes), instance.parts, *limits), limits)
-    if not whole.backend.integers or not whole.solver_was_chosen:
-        return _move_parts(whole, whole, problem, seeds, relaxed.sizes, limits)
-
-    # An MINLP solver gets integer sizes, and starts from what moving parts has found.
-    guide = Runner(instance, replace(continuous.settings, progress=None), whole.clock)
-    rounded = _move_parts(
-        guide,
-        whole,
-        guide.problem(replace(relaxed, instance=instance)),
-        seeds,
-        relaxed.sizes,
-        limits,
-    )
-    if whole.clock.over:
+    # An MINLP solver gets integer sizes, and starts from what IPOPT finds by moving parts.
+    branches = whole.backend.integers and whole.solver_was_chosen
+    timer = Runner(instance, continuous.settings, whole.clock) if branches else whole
+    timed = timer.problem(start) if branches else problem
+    rounded = _move_parts(timer, timed, seeds, relaxed.sizes, limits, whole.best)
+    if not branches or whole.clock.over:
         return rounded
     return whole.solve_from(problem, rounded.schedule or simulate(instance, seeds[0]).schedule(0))
 
 
 def _move_parts(
-    timer: Runner, whole: Runner, problem: Problem, seeds: Array, target: Array, limits: Limits
+    timer: Runner,
+    problem: Problem,
+    seeds: Array,
+    target: Array,
+    limits: Limits,
+    rival: Trial | None,
 ) -> Trial:
-    """Let the model time the most promising sizes, until several in a row bring nothing."""
+    """Let the model time the most promising sizes, until several in a row bring nothing.
+
+    Sizes that could not beat `rival`, the best of another N, are passed over.
+    """
     instance, edited = timer.instance, timer.settings.extend is not None
 
     def by_distance(rows: Array) -> dict[Sizes, float]:
@@ -89,7 +90,7 @@ def _move_parts(
         sizes, misses = np.array(key, dtype=float), misses + 1
         timed.add(key)
         if best is not None and not edited:
-            to_beat = min(best.merit, (whole.best or best).merit)
+            to_beat = min(best.merit, (rival or best).merit)
             if (0, simulate(instance, sizes, at_best=True).flow_time[0] * (1 + 1e-7)) >= to_beat:
                 continue
         trial = timer.time_sizes(problem, sizes)
