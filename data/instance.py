@@ -1,6 +1,7 @@
 """A shop and its order: the parameters of Model 1, validated."""
 
 import math
+import re
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
@@ -23,6 +24,11 @@ def _refuse_boolean(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError("must be a number, not true or false")
     return value
+
+
+def _plain_word(value: Any) -> Any:
+    """Letter case and spacing aside, so that As Printed is as-printed."""
+    return "-".join(re.findall(r"[^\s_-]+", value.lower())) if isinstance(value, str) else value
 
 
 Number = Annotated[float, BeforeValidator(_refuse_boolean)]
@@ -88,7 +94,7 @@ class Instance(BaseModel):
 
     model_config = _STRICT
 
-    formulation: Formulation = "published"
+    formulation: Annotated[Formulation, BeforeValidator(_plain_word)] = "published"
     parts: Count = Field(ge=1, le=MAX_PARTS)
     due_date: Number = Field(gt=0, le=MAX_TIME)
     deterioration: Number = Field(default=0.0, ge=0, le=1000)

@@ -4,6 +4,7 @@ import re
 import unicodedata
 import warnings
 from dataclasses import dataclass
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -32,12 +33,16 @@ class Table:
 def read_table(path: Path, sheets: list[Sheet]) -> Table:
     """The machines under the header. A row above it, such as `parts, 60`, gives a setting."""
     sheet, top = _find_header(path, sheets)
-    columns = _columns(path, sheet.rows[top])
+    header = sheet.rows[top]
     body = {
         number: row
         for number, row in enumerate(sheet.rows[top + 1 :], top + 2)
-        if not _is_filler(row) and row != sheet.rows[top]
+        if not _is_filler(row) and row != header
     }
+    if _holds_units(body.get(top + 2, []), header):
+        pairs = zip_longest(header, body.pop(top + 2), fillvalue="")
+        header = [name if _is_blank(unit) else f"{name} ({unit})" for name, unit in pairs]
+    columns = _columns(path, header)
     if MAX_ROWS in body:
         raise InputError(f"{path}: longer than the limit of {MAX_ROWS:,} rows")
     settings = _settings(path, sheet.rows[:top])
@@ -57,16 +62,12 @@ def read_table(path: Path, sheets: list[Sheet]) -> Table:
 
     machines, rows = [], []
     for number, row in body.items():
-        _refuse_strays(path, number, row, sheet.rows[top])
+        _refuse_strays(path, number, row, header)
         cells = {name: row[i] for i, name in columns.items() if i < len(row)}
         if _key(cells.get("name", "")) in ("total", "totals", "sum", "grandtotal"):
             _warn(f"{path}: row {number} is taken for a total, not a machine, and left out.")
             continue
-        given = {
-            n: c
-            for n, c in cells.items()
-            if str(c).lower() not in (("",) if n == "name" else _BLANK)
-        }
+        given = {n: c for n, c in cells.items() if c != "" and (n == "name" or not _is_blank(c))}
         machines.append({name: value(number, name, cell) for name, cell in given.items()})
         rows.append(number)
     fields = {name: value(number, name, cell) for name, (number, cell) in settings.items()}
@@ -128,6 +129,8 @@ def _settings(path: Path, rows: list[list[Cell]]) -> dict[str, tuple[int, Cell]]
         cells = [cell for cell in row if cell != ""]
         if len(cells) < 2 or str(cells[0]).startswith("#"):
             continue
+        if len(cells) == 2 and _key(cells[1]) in _SETTINGS:  # its columns have been swapped
+            cells.reverse()
         if name := _SETTINGS.get(_key(cells[0])):
             if name in settings or (len(cells) > 2 and str(cells[2]).isdigit()):
                 raise InputError(f"{path}: row {number}: {name}: has more than one value")
@@ -135,6 +138,8 @@ def _settings(path: Path, rows: list[list[Cell]]) -> dict[str, tuple[int, Cell]]
         elif guess := nearest(_key(cells[0]), _SETTINGS, cutoff=0.8):
             advice = f"did you mean {_SETTINGS[guess]}?"
             raise InputError(f"{path}: row {number}: unknown setting {cells[0]!r}; {advice}")
+        elif len(cells) == 2 and (_is_figure(cells[1]) or _key(cells[1]) in ("true", "false")):
+            _warn(f"{path}: row {number}: {cells[0]!r} is not a setting, and is left out.")
     return settings
 
 
@@ -153,7 +158,7 @@ def _value(name: str, cell: Cell, mark: str | None) -> Any:
     if name == "name":
         return cell if isinstance(cell, str) else f"{cell:.15g}"
     if name in ("formulation", "whole_parts"):
-        return cell.lower() if isinstance(cell, str) else cell
+        return cell
     number = parse_number(cell, mark)
     if not str(cell).endswith("%"):
         return number
@@ -164,11 +169,27 @@ def _value(name: str, cell: Cell, mark: str | None) -> Any:
     raise ValueError(f"must be a number, not a percentage (got {cell!r})")
 
 
+def _is_blank(cell: Cell) -> bool:
+    return str(cell).lower() in _BLANK
+
+
 def _is_filler(row: list[Cell]) -> bool:
     """An empty row, or a comment."""
-    cells = [cell for cell in row if cell != ""]
-    numbers = any(re.fullmatch(r"[\d.,]+", str(cell)) for cell in cells)
-    return not cells or (str(cells[0]).startswith("#") and not numbers)
+    cells = [cell for cell in row if not _is_blank(cell)]
+    return not cells or (str(cells[0]).startswith("#") and not any(map(_is_figure, cells)))
+
+
+def _is_figure(cell: Cell) -> bool:
+    return bool(re.fullmatch(r"[\d.,]+ ?%?", str(cell)))
+
+
+def _holds_units(row: list[Cell], header: list[Cell]) -> bool:
+    """A row such as ",min,min" that names no machine and holds no number."""
+    names = [
+        cell for cell, top in zip(row, header, strict=False) if _COLUMNS.get(_key(top)) == "name"
+    ]
+    unnamed = all(_key(name) in ("", "unit", "units") for name in names)
+    return bool(row) and unnamed and not re.search(r"\d", str(row))
 
 
 def _key(cell: Cell) -> str:

@@ -5,6 +5,7 @@ import json
 import re
 import tomllib
 import warnings
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -61,7 +62,9 @@ def read_text(path: Path, limit: int = MAX_BYTES, encoding: str | None = None) -
 def read_toml(path: Path, encoding: str | None = None) -> dict[str, Any]:
     text = read_text(path, encoding=encoding)
     try:
-        return tomllib.loads(text)
+        with suppress(tomllib.TOMLDecodeError):
+            return tomllib.loads(text)
+        return tomllib.loads(text.replace("\xa0", " "))  # as pasted from a web page
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: not valid TOML: {str(error)[:200]}") from None
 

@@ -1,12 +1,14 @@
 """What every command goes through: flag groups, short errors and exit codes."""
 
+import ctypes
 import functools
 import inspect
 import io
+import os
 import sys
 import warnings
-from collections.abc import Callable
-from contextlib import redirect_stdout
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, redirect_stdout
 from dataclasses import fields, is_dataclass
 from typing import Any
 
@@ -46,9 +48,20 @@ def say(message: str) -> None:
     print("".join(c if c.isprintable() else " " for c in message), file=sys.stderr, flush=True)
 
 
-def keeping_stdout_clean() -> redirect_stdout[Any]:
-    """Send a solver's log, and whatever an edit prints, to stderr."""
-    return redirect_stdout(sys.stderr)
+@contextmanager
+def keeping_stdout_clean() -> Iterator[None]:
+    """Send a solver's log, and whatever an edit prints, to stderr. So too for native code."""
+    sys.stdout.flush()
+    real = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        if sys.platform != "win32":
+            ctypes.CDLL(None).fflush(None)  # or C's buffer would reach stdout at exit
+        os.dup2(real, 1)
+        os.close(real)
 
 
 def _guarded(function: Callable[..., int], given: dict[str, Any]) -> int:

@@ -21,7 +21,7 @@ from .trial import Point, Trial
 
 CLEAN = TOLERANCE / 10  # a point further off than this is polished
 REPAIRABLE = 1e-3  # and one further off than this is wrong, not imprecise
-POLISH_SECONDS = 5.0  # what a polish may take beyond the time limit
+POLISH_SECONDS = 2.0  # what a polish may take beyond the time limit
 _BLUNT, _SHARP = 1e-2, 1e-9  # ε for a solve that stalls in the bend of a max, and for a polish
 _NEARBY = {"mu_init": 1e-6, "bound_push": 1e-6}
 
