@@ -54,6 +54,8 @@ def printable(text: str) -> str:
 
 
 def headline(result: Result) -> str:
+    if _sizes_are_late(result):
+        return "These batches miss the due date"
     if result.schedule is None:
         return "This due date cannot be met" if _cannot_be_met(result) else "No schedule"
     batches, flow_time = result.schedule.batches, result.schedule.flow_time
@@ -68,6 +70,8 @@ def facts(result: Result) -> list[tuple[str, str]]:
     status = (_WITH_SCHEDULE if schedule else _WITHOUT).get(result.status, result.status)
     if _cannot_be_met(result):
         status = "no schedule exists, with any number of batches"
+    elif _sizes_are_late(result):
+        status = "no timing of the given sizes was found that meets the due date"
     lines = [
         ("Status", status),
         ("Shop", f"{parts} on {machines}, due at {instance.due_date:,.10g}"),
@@ -93,6 +97,10 @@ def facts(result: Result) -> list[tuple[str, str]]:
 
 def _cannot_be_met(result: Result) -> bool:
     return result.status == "infeasible" and result.lead_time_bound is not None
+
+
+def _sizes_are_late(result: Result) -> bool:
+    return result.search_method == "given sizes" and result.shortest_lead_time is not None
 
 
 def _search(result: Result) -> str:

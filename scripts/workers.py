@@ -13,6 +13,7 @@ from . import tune_process
 from .sweep_plan import Job, Row, failure, run_job
 
 Answers = Generator[tuple[Job, Row], None, None]
+CONNECT_SECONDS = 10
 
 
 def run_locally(jobs: list[Job], workers: int) -> Answers:
@@ -77,7 +78,7 @@ def run_on_dask(jobs: list[Job], address: str, workers: int | None) -> Answers:
             '--scheduler: pip install "dask[distributed]" (the extra "cluster")'
         ) from None
     try:
-        client = distributed.Client(address, timeout=10, set_as_default=False)
+        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"--scheduler: no Dask scheduler answers at {address}: {error}") from None
     with client:

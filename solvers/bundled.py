@@ -75,6 +75,9 @@ class Bundled(Backend):
                         lbg=program.lower_g, ubg=program.upper_g,
                     )  # fmt: skip
                 except RuntimeError as error:
+                    # Bonmin reads its options only now.
+                    if self.options and re.search("BONMIN option|type mismatch", str(error)):
+                        raise self._bad_option(log, str(error)) from error
                     if not pressed.is_set():
                         return Outcome("failed", str(error).splitlines()[-1])
         if found is None:

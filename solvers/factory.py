@@ -73,6 +73,8 @@ class PyomoSolver(Backend):
                     model.solutions.load_from(results)
         except Exception as error:
             return Outcome("failed", " ".join(str(error).split())[:200])
+        if not found and claim in ("optimal", "locally_optimal", "feasible"):
+            return Outcome("failed", f"{self.name} gave no point")
         lower = active_objective(model).is_minimizing()
         bound = results.problem.lower_bound if lower else results.problem.upper_bound
         known = self.is_global and isinstance(bound, float) and math.fabs(bound) < 1e19

@@ -66,7 +66,7 @@ def test_the_large_case_at_its_reference_n():
     assert solve(case("large"), batches=batches).flow_time == approx(flow_time, rel=1e-5)
 
 
-@pytest.mark.parametrize(("parts", "setup", "time"), [(60, 10, 2), (200, 30, 0.5), (24, 7, 1)])
+@pytest.mark.parametrize(("parts", "setup", "time"), [(60, 10, 2), (200, 30, 0.5), (30, 7, 1)])
 def test_one_machine_with_no_effects_has_the_closed_form(parts, setup, time):
     machine = Machine(setup=setup, unit_time=time)
     result = solve(Instance(formulation="physical", parts=parts, due_date=1e4, machines=[machine]))

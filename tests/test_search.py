@@ -4,7 +4,7 @@ import json
 import signal
 
 import pytest
-from helpers import CASES, FORMULATIONS, case, small_shop, with_machines
+from helpers import FORMULATIONS, case, small_shop, with_machines
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from pytest import approx
@@ -130,8 +130,8 @@ def test_ctrl_c_in_python_gives_the_best_so_far():
 
 @pytest.mark.parametrize("solver", ["ipopt", "scip", "pounce"])
 def test_ctrl_c_at_the_terminal_gives_the_best_so_far(spawn, solver):
-    path = CASES / "physical-four-machines.toml"
-    process = spawn("solve", path, "--search", "all", "--solver", solver, "--json")
+    flags = ["--due-date", 1e5, "--search", "all", "--solver", solver, "--json"]
+    process = spawn("solve", "paper:12", *flags)
     next(line for line in process.stderr if "F =" in line)
     process.send_signal(signal.SIGINT)
     out, err = process.communicate(timeout=120)

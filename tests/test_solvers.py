@@ -72,7 +72,7 @@ def test_only_a_global_solver_proves_an_n_infeasible(solver):
 
 def test_verbose_shows_the_log_on_stderr(cli, solver):
     flags = [f"--{key.replace('_', '-')}={value}" for key, value in solver.items()]
-    ran = cli("solve", saved(tiny_shop("physical")), "--batches=2", "--json", "--verbose", *flags)
+    ran = cli("solve", saved(tiny_shop("published")), "--batches=2", "--json", "--verbose", *flags)
     assert ran.json["batches"] == 2
     assert len(ran.err.splitlines()) > 3
 

@@ -1,0 +1,124 @@
+"""Sweeps in local processes, and on a Dask cluster on loopback."""
+
+import signal
+import socket
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from helpers import saved, small_shop, with_machines, written
+from pytest import approx
+
+from flowbatch.data.paper import TABLE_1
+from flowbatch.solvers import solve
+
+DIES_AT_9_PARTS = """import os
+
+def extend(m):
+    if m.n == 9:
+        os._exit(3)
+"""
+LOGS_AND_WAITS = """import pathlib, time
+
+def extend(m):
+    with open("solved.log", "a") as log:
+        print(m.n.value, file=log)
+    while m.n == 10 and not pathlib.Path("go").exists():
+        time.sleep(0.05)
+"""
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    from distributed import LocalCluster
+
+    settings = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
+    with LocalCluster(n_workers=2, threads_per_worker=1, **settings) as started:
+        yield started
+
+
+@pytest.fixture(params=["local", "dask"])
+def where(request):
+    if request.param == "local":
+        return ["--workers", 2]
+    return ["--scheduler", request.getfixturevalue("cluster").scheduler_address]
+
+
+def test_the_papers_table_1(cli):
+    assert cli("sweep", "paper:all", "--search", "bracket", "--out", "t.csv").code == 0
+    rows = pd.read_csv("t.csv")
+    assert rows.source.tolist() == [f"paper:{number}" for number in range(1, 17)]
+    assert rows.batches.tolist() == [batches for batches, _ in TABLE_1.values()]
+    assert rows.flow_time.tolist() == approx([value for _, value in TABLE_1.values()], rel=1e-5)
+
+
+def test_a_grid_in_order_with_bounds_and_a_plot(cli, where):
+    shop = small_shop("physical", deterioration=0)
+    vary = ["--vary", "parts=12,8", "--vary", "setup.2=6,20"]
+    flags = ["--whole-parts", "--bound", "--plot", "s.png", "--out", "s.csv"]
+    assert cli("sweep", saved(shop), *vary, *flags, *where).code == 0
+    rows = pd.read_csv("s.csv")
+    assert rows[["parts", "setup.2"]].to_numpy().tolist() == [[12, 6], [12, 20], [8, 6], [8, 20]]
+    last = with_machines(shop.replace(parts=8, whole_parts=True), setup=[9, 20, 8])
+    assert rows.flow_time[3] == approx(solve(last).flow_time)
+    assert (rows.lower_bound <= rows.flow_time).all()
+    assert Path("s.png").stat().st_size > 5000
+
+
+def test_a_bad_instance_or_a_dead_worker_costs_its_own_row(cli, where):
+    edit = written("edit.py", DIES_AT_9_PARTS)
+    flags = ["--vary", "parts=8,9,-1,10,11", "--batches", 3, "--extend", edit, "--out", "s.csv"]
+    assert cli("sweep", saved(small_shop()), *flags, *where).code == 0
+    rows = pd.read_csv("s.csv")
+    assert rows.status.eq("error").tolist() == [False, True, True, False, False]
+    assert rows.flow_time.notna().sum() == 3
+    assert "the worker died" in rows.message[1]
+    assert "parts: must be 1 or more" in rows.message[2]
+
+
+def test_an_interrupted_sweep_resumes_and_solves_nothing_twice(cli, spawn):
+    edit = written("edit.py", LOGS_AND_WAITS)
+    flags = ["--vary", "parts=8,9,10,11", "--batches", 3, "--extend", edit, "--workers", 1]
+    arguments = ["sweep", saved(small_shop()), *flags, "--out", "s.csv"]
+    process = spawn(*arguments)
+    next(line for line in process.stderr if line.startswith("2/4"))
+    process.send_signal(signal.SIGINT)
+    assert process.wait(60) == 130
+    assert pd.read_csv("s.csv").parts.tolist() == [8, 9]
+
+    written("solved.log", ""), written("go", "")
+    assert cli(*arguments).code == 0
+    assert Path("solved.log").read_text().split() == ["10", "11"]
+    assert pd.read_csv("s.csv").parts.tolist() == [8, 9, 10, 11]
+
+
+def test_other_flags_are_solved_anew_and_the_old_table_is_kept(cli):
+    for batches in (2, 3):
+        assert cli("sweep", saved(small_shop()), "--batches", batches, "--out", "s.csv").code == 0
+    assert [pd.read_csv(name).batches[0] for name in ("s.csv.1.bak", "s.csv")] == [2, 3]
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (["--vary", "prats=1,2"], "did you mean parts?"),
+        (["--vary", "setup.9=1"], "there is no machine 9"),
+        (["--vary", "parts"], "FIELD=V1,V2"),
+        (["--solver", "unheard-of"], "was not found"),
+    ],
+)
+def test_bad_usage_writes_nothing(cli, flags, message):
+    ran = cli("sweep", "paper:1", *flags, "--out", "s.csv")
+    assert ran.code == 2
+    assert message in ran.err
+    assert not Path("s.csv").exists()
+
+
+def test_a_scheduler_that_does_not_answer(cli, monkeypatch):
+    monkeypatch.setattr("flowbatch.scripts.workers.CONNECT_SECONDS", 1)
+    with socket.socket() as ours:  # bound, so that nobody else has the port, but not listening
+        ours.bind(("127.0.0.1", 0))
+        address = "tcp://{}:{}".format(*ours.getsockname())
+        ran = cli("sweep", "paper:1", "--scheduler", address, "--out", "s.csv")
+    assert ran.code == 2
+    assert "no Dask scheduler answers" in ran.err
