@@ -33,7 +33,7 @@ class Grid:
             cells -= cells % round(parts / smallest)  # so that min_batch is on the grid
         self.cells, self.step = cells, parts / cells
         self.on_grid = whole or sketch  # then no size lies between two grid points
-        self.made: Array = np.arange(cells + 1) * self.step
+        self.made = np.arange(cells + 1, dtype=np.float64) * self.step
         self.fewest = max(math.floor(smallest * cells / parts), int(sketch))
         # Rounding can hide this many batches in a row inside one cell.
         self.hidden = 0 if self.fewest else math.ceil(self.step / smallest)
