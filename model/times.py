@@ -107,5 +107,7 @@ def waits_between(start: Array, duration: Array) -> Array:
 
 
 def _power_integral(start: Array, length: Array, power: Array) -> Array:
-    """∫ x^power from `start` over `length`."""
-    return ((start + length) ** (power + 1) - start ** (power + 1)) / (power + 1)
+    """∫ x^power from `start` over `length`. A plain difference of powers would lose digits."""
+    rest, base = power + 1, np.where(start > 0, start, 1)
+    growth = base**rest * np.expm1(rest * np.log1p(length / base))
+    return (growth if np.all(start > 0) else np.where(start > 0, growth, length**rest)) / rest

@@ -37,6 +37,12 @@ def number(value: float) -> str:
     return f"{value:,.{max(decimals(value, 6), 1)}f}"
 
 
+def _rounded_down(bound: float) -> str:
+    """A lower bound as `number` shows it, but never above its value."""
+    scale = 10 ** max(decimals(bound, 6), 1)
+    return number(math.floor(bound * scale) / scale)
+
+
 def plural(count: int, word: str) -> str:
     return f"{count:,} {word}" + ("" if count == 1 else "es" if word.endswith("h") else "s")
 
@@ -88,7 +94,7 @@ def facts(result: Result) -> list[tuple[str, str]]:
     elif result.shortest_lead_time is not None:
         found = f"the shortest found is {number(result.shortest_lead_time)}"
         if _cannot_be_met(result):
-            found += f"; none is under {number(result.lead_time_bound or 0)}"
+            found += f"; none is under {_rounded_down(result.lead_time_bound or 0)}"
         lines.append(("Lead time", found))
     elif details := [a.detail for a in result.search if a.detail and a.status != "failed"]:
         lines.append(("Reason", details[-1].replace("_", " ")))
@@ -128,7 +134,7 @@ def _comparisons(result: Result) -> list[tuple[str, str]]:
             text += f", which would save {number(saving)} ({saving / own:.1%})"
         lines.append(("Optimum found", text))
     if result.lower_bound is not None:
-        text = number(result.lower_bound)
+        text = _rounded_down(result.lower_bound)
         scope = "any number of batches" if result.bound_scope == "every N" else "this N"
         if result.gap is not None:  # rounded up, so that the sentence stays true
             gap = math.ceil(result.gap * 1e4) / 1e4

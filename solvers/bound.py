@@ -29,8 +29,11 @@ def lower_bound(instance: Source) -> float:
 def lead_time_bound(instance: Source) -> float:
     """A number such that no schedule meets an earlier due date, with any number of batches."""
     instance = as_instance(instance)
-    first_setup = instance.machines[0].setup if instance.formulation == "physical" else 0.0
-    return _bound(instance, per_part=0.0, from_first=1.0) + first_setup * (1 - MARGIN)
+    least = _bound(instance, per_part=0.0, from_first=1.0)
+    if instance.formulation != "physical":
+        return least
+    setups = [machine.setup * (1 - MARGIN) for machine in instance.machines]
+    return max(least + setups[0], *setups)
 
 
 @dataclass(frozen=True)

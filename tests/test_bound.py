@@ -5,8 +5,10 @@ import pytest
 from helpers import EXAMPLES, FORMULATIONS, case, small_shop
 from shops import random_shop
 
+from flowbatch.data import Instance
 from flowbatch.model import check_schedule
 from flowbatch.model.simulation import simulate
+from flowbatch.reports.wording import facts
 from flowbatch.solvers import bound, lead_time_bound, lower_bound, solve
 from flowbatch.solvers.grid import Grid
 
@@ -114,3 +116,34 @@ def test_a_due_date_is_called_impossible_only_under_the_bound():
     between = (impossible.lead_time_bound + impossible.shortest_lead_time) / 2
     assert impossible.status == "infeasible"
     assert solve(impossible.instance.replace(due_date=between)).status == "not_found"
+
+
+def test_a_later_set_up_longer_than_the_due_date_is_proven_too_long():
+    machines = [{"setup": 1, "unit_time": 1}, {"setup": 500, "unit_time": 1}]
+    shop = Instance(formulation="physical", parts=10, due_date=200, machines=machines)
+    result = solve(shop)
+    assert result.status == "infeasible"
+    assert result.lead_time_bound <= result.shortest_lead_time
+
+
+@pytest.mark.parametrize("rest", [1e-10, 1e-14])
+def test_the_bound_keeps_its_digits_as_learning_nears_one(rest):
+    machines = [{"setup": 1, "unit_time": 1, "learning": 1 - rest}]
+    shop = Instance(
+        formulation="physical",
+        parts=6,
+        min_batch=6,
+        whole_parts=True,
+        due_date=9,
+        machines=machines,
+    )
+    assert 1 - 1e-6 < lower_bound(shop) / (6 * np.log(7)) < 1
+
+
+def test_bounds_are_printed_rounded_down():
+    machines = [{"setup": 0, "unit_time": 1.234567}]
+    shop = Instance(
+        formulation="physical", parts=1, whole_parts=True, due_date=2, machines=machines
+    )
+    assert dict(facts(solve(shop, bound=True)))["Lower bound"].startswith("1.23456,")
+    assert dict(facts(solve(shop.replace(due_date=1))))["Lead time"].endswith("under 1.23456")
