@@ -1,5 +1,7 @@
 """What flowbatch raises, and warns with, about its input."""
 
+import warnings
+
 __all__ = ["InputError", "InputWarning"]
 
 
@@ -9,3 +11,7 @@ class InputError(ValueError):
 
 class InputWarning(UserWarning):
     """A file was read, but on an assumption that its owner should hear of."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=3)

@@ -4,12 +4,11 @@ import codecs
 import json
 import re
 import tomllib
-import warnings
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from .errors import InputError, InputWarning
+from .errors import InputError, warn
 
 MAX_BYTES = 5_000_000  # a shop of 200 machines takes 20 kB
 _MARKS = (
@@ -46,11 +45,9 @@ def read_text(path: Path, limit: int = MAX_BYTES, encoding: str | None = None) -
     if text is None or "\0" in text:
         raise InputError(f"{path}: not text in {encoding or 'a known encoding'}; save it as UTF-8")
     if not encoding and name in ("cp1252", "latin-1"):
-        warnings.warn(
+        warn(
             f"{path} is not UTF-8, and was read as Western European text. If a name looks wrong, "
-            "give the encoding or save the file as UTF-8.",
-            InputWarning,
-            stacklevel=2,
+            "give the encoding or save the file as UTF-8."
         )
     text = text.lstrip("\ufeff").rstrip("\x1a")
     text = re.sub(r"\r*\n|\r", "\n", text)

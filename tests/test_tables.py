@@ -43,6 +43,10 @@ SAME = {
     "Excel's hint": "sep=;\r\n" + EUROPEAN.replace("\n", "\r\n"),
     "case and spacing": " Machine ,SET-UP, Unit Time,Learning,forgetting time\n" + BODY,
     "units in the header": "name,setup (min),unit_time [min],learning,forgetting_time\n" + BODY,
+    "units spelt two ways": HEADER.replace("p,unit_time", "p (minutes),unit_time (min/part)")
+    + "\n"
+    + BODY,
+    "a title with a setting's name": "Line 4,Parts,Assembly\nDue date: next week\n" + CLEAN,
     "units under the header": f"{HEADER}\n,min,min,,min\n{BODY}",
     "a title and empty rows": "Line 4, week 12\n\n" + CLEAN.replace("\n", "\n,,,,\n\n"),
     "a repeated header": CLEAN.replace("Paint", f"{HEADER}\nPaint"),
@@ -72,7 +76,11 @@ def test_a_guessed_encoding_is_said_and_can_be_given():
         ("learning", "setup", "the column setup is given twice"),
         ("learning", "learning %", "call it learning_rate"),
         ("learning", "deterioration", "holds for the whole shop"),
-        ("setup,unit_time", "setup (min),unit_time (s)", "min and s; use one unit"),
+        ("setup,unit_time", "setup (min),unit_time (s)", "unit_time is in s; use one unit"),
+        ("name,setup", "due_date,8,hours\nname,setup (min)", "due_date is in h; use one unit"),
+        ("name,setup", "Due date [h],8\nname,setup (min)", "due_date is in h; use one unit"),
+        ("name", "due_date,2027-01-15\nname", "row 1: due_date: .* not a date"),
+        ("name", "parts,6\nparts = 7\nname", "row 2: parts: has more than one value"),
         ("0.15", "80%", "row 2: learning: .* looks like a rate"),
         ("2.5", "2,5", "row 2: .* decimal comma needs quotes"),
         ("t,15", "t,soon", "row 3: setup: must be a number"),
@@ -132,4 +140,23 @@ def test_a_cell_that_shows_a_percentage_is_a_rate():
 def test_a_formula_with_no_saved_value_is_not_an_empty_cell():
     workbook([["setup", "unit_time", "learning"], [1, 1, "=1/5"]]).save("shop.xlsx")
     with pytest.raises(InputError, match="a formula with no saved value"):
+        machines_of("shop.xlsx")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"min_batch = 3\nFormulation: physical\n{CLEAN}",
+        f"formulation,physical,,min_batch,3\n{CLEAN}",
+        f"{CLEAN}\nformulation,physical\nMin batch:,3",
+    ],
+)
+def test_a_setting_is_read_wherever_it_stands(text):
+    shop = load_instance(written("shop.csv", text), parts=10, due_date=500)
+    assert (shop.formulation, shop.min_batch, shop.machines) == ("physical", 3, MACHINES)
+
+
+def test_a_setting_on_another_sheet_is_said_to_be_left_out():
+    workbook([["setup", "unit_time"], [1, 1]], Order=[["min_batch", 8]]).save("shop.xlsx")
+    with pytest.warns(InputWarning, match="min_batch on the sheet 'Order' is left out"):
         machines_of("shop.xlsx")
