@@ -36,6 +36,7 @@ class Edit:
     replaced: frozenset[str] = frozenset()
     uses_gradient: bool = False
     bounds: list[tuple[Any, tuple[float, float]]] = field(default_factory=list)
+    changed_anything: bool = False
 
     def pressed_bounds(self) -> list[str]:
         """Built-in variables that now sit on a bound which was only meant to be out of the way."""
@@ -61,7 +62,9 @@ def apply_edit(m: Model, extend: Extend | None) -> Edit:
         return Edit()
     before, symbols = _fingerprint(m), [m.component(name) for name in SYMBOLS]
     bounds = [(entry, entry.bounds) for symbol in symbols for entry in symbol.values()]
-    extend(m)
+    outline = _outline(m)
+    require_edit_in_place(m, extend(m), "extend")
+    outline_changed = _outline(m) != outline
     for name, symbol in zip(SYMBOLS, symbols, strict=True):
         if m.component(name) is not symbol:
             raise InputError(f"extend: m.{name} must stay; fix it, or replace its equation")
@@ -84,7 +87,26 @@ def apply_edit(m: Model, extend: Extend | None) -> Edit:
         or any(f.fixed or f.bounds != limits for f, limits in bounds if f.parent_component() is m.f)
         or any(v.parent_component() is m.f for part in changed for v in identify_variables(part))
     )
-    return Edit(frozenset(replaced), uses_gradient, [pair for pair in bounds if not pair[0].fixed])
+    free = [pair for pair in bounds if not pair[0].fixed]
+    return Edit(frozenset(replaced), uses_gradient, free, outline_changed or bool(replaced))
+
+
+def require_edit_in_place(m: Model, returned: object, place: str) -> None:
+    if isinstance(returned, pyo.ConcreteModel) and returned is not m:
+        raise InputError(f"{place}: returns another model; edit the one that is passed in")
+
+
+def _outline(m: Model) -> list[Any]:
+    """All that an edit can change besides the built-in equations."""
+    parameters = (p for p in m.component_objects(pyo.Param) if p.mutable)
+    return [
+        [component.name for component in m.component_objects()],
+        [
+            (v.bounds, v.is_integer(), v.fixed, v.fixed and v.value)
+            for v in m.component_data_objects(pyo.Var)
+        ],
+        [parameter.extract_values() for parameter in parameters],
+    ]
 
 
 def _active(component: Any) -> list[Any]:

@@ -1,16 +1,32 @@
-"""Load a user's file of edits, and point to their line when it fails."""
+"""Load a user's files of edits, and point to their line when one fails."""
 
+import hashlib
 import logging
+import re
 import sys
 import traceback
 import types
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from ..data import InputError
 from ..data.text import read_bytes
 from .declare import Model
+from .edits import require_edit_in_place
+
+
+class ExtensionFiles:
+    """Several files as one edit, in order. `digest` changes when they or their neighbours do."""
+
+    def __init__(self, paths: Iterable[Path]) -> None:
+        self.files = [ExtensionFile(path) for path in paths]
+        texts = [text for file in self.files for text in (file.source, *file.neighbours())]
+        self.digest = hashlib.sha256(b"\0".join(texts)).hexdigest()
+
+    def __call__(self, m: Model) -> None:
+        for file in self.files:
+            file(m)
 
 
 class ExtensionFile:
@@ -30,7 +46,14 @@ class ExtensionFile:
 
     def __call__(self, m: Model) -> None:
         with self._blaming(f" (with N = {len(m.batches)})"):
-            self._extend(m)
+            returned = self._extend(m)
+        require_edit_in_place(m, returned, self.path)
+
+    def neighbours(self) -> list[bytes]:
+        """The text of each module beside this file that it imports by name."""
+        names = re.findall(rb"^\s*(?:from|import) +(\w+)", self.source, re.MULTILINE)
+        paths = (Path(self.path).with_name(f"{name.decode()}.py") for name in names)
+        return [read_bytes(path) for path in paths if path.is_file()]
 
     def __reduce__(self) -> tuple[type, tuple[str, bytes]]:
         return type(self), (self.path, self.source)

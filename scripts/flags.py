@@ -38,8 +38,10 @@ Source = Annotated[
     str, typer.Argument(help="A .toml, .json, .csv, .tsv, .txt or .xlsx file, or paper:1 to 16.")
 ]
 Extension = Annotated[
-    Path | None,
-    flag("Model", "Call this file's extend(model) on every model.", "--extend", metavar="FILE.py"),
+    list[Path] | None,
+    flag(
+        "Model", "Call this file's extend(model); repeat for more.", "--extend", metavar="FILE.py"
+    ),
 ]
 
 
@@ -51,9 +53,9 @@ class ShopFlags:
         Formulation | None, flag("Shop", "published, as-printed or physical.", metavar="NAME")
     ] = None
     parts: Annotated[int | None, flag("Shop", "The number of parts.", metavar="N")] = None
-    due_date: Annotated[float | None, flag("Shop", "When all parts are due.", metavar="TIME")] = (
-        None
-    )
+    due_date: Annotated[
+        float | None, flag("Shop", "Working time until parts are due.", metavar="TIME")
+    ] = None
     deterioration: Annotated[
         float | None, flag("Shop", "The deterioration rate.", metavar="RATE")
     ] = None
@@ -131,12 +133,12 @@ class OutputFlags:
     duals: Annotated[bool, flag("Output", "List the binding constraints.", "--duals")] = False
 
 
-def load_extension(path: Path | None) -> Any:
-    if path is None:
+def load_extension(paths: list[Path] | None) -> Any:
+    if not paths:
         return None
-    from ..model.extension import ExtensionFile
+    from ..model.extension import ExtensionFiles
 
-    return ExtensionFile(path)
+    return ExtensionFiles(paths)
 
 
 def split_pair(name: str, text: str, form: str) -> tuple[str, str]:

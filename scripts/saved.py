@@ -12,12 +12,12 @@ from .command import keeping_stdout_clean
 from .flags import load_extension
 
 
-def open_saved(path: Path, extend: Path | None) -> tuple[Result, list[str]]:
+def open_saved(path: Path, extend: list[Path] | None) -> tuple[Result, list[str]]:
     """The result in `path`, and what is wrong with its schedule."""
     if path.suffix.lower() == ".sol":
         with keeping_stdout_clean():
             return read_solution(path, extend=load_extension(extend)), []
-    if extend is not None:
+    if extend:
         raise InputError(
             "--extend: is for a .sol file; a saved result names what its edit replaced"
         )
@@ -25,7 +25,7 @@ def open_saved(path: Path, extend: Path | None) -> tuple[Result, list[str]]:
     return result, [str(violation) for violation in violations]
 
 
-def print_check(path: Path, extend: Path | None) -> bool:
+def print_check(path: Path, extend: list[Path] | None) -> bool:
     """Say whether `path` holds a valid schedule, and return that."""
     result, faults = open_saved(path, extend)
     if faults:
@@ -34,7 +34,7 @@ def print_check(path: Path, extend: Path | None) -> bool:
         lines = [f"{path} holds no schedule; its status is {result.status}.", *result.warnings]
     else:
         lines = [f"{path} passes the check: {headline(result)}."]
-        if result.edited and extend is None:
+        if result.edited and not extend:
             skipped = ", ".join(sorted(unchecked(result.replaced) - {"flow_time"}))
             lines.append(
                 "The constraints that its edit added were checked when it was solved, and not now."

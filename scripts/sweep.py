@@ -66,7 +66,11 @@ def _finish(jobs: list[Job], rows: list[Row], out: Path, plot: Path | None) -> i
     for job, row in errors[:10]:
         say(f"Failed: {_name(job)}: {row['message']}")
     solved = sum(bool(row.get("flow_time")) for row in rows)
-    say(f"Wrote {out}: {len(rows)} rows, {solved} with a schedule, {len(errors)} failed.")
+    remarks = [row["message"] for row in rows if row["status"] != "error" and row["message"]]
+    if remarks:
+        say(f"Warning on {len(remarks)} of the rows, under message. The first: {remarks[0]}")
+    count = f"{len(rows)} row" + "s" * (len(rows) > 1)
+    say(f"Wrote {out}: {count}, {solved} with a schedule, {len(errors)} failed.")
     if plot is not None and solved:
         from ..reports.figures import save_chart
         from ..reports.sweeps import sweep_chart

@@ -43,7 +43,7 @@ def plan_sweep(
 ) -> list[Job]:
     """Every source under every combination of the varied values, in order."""
     grid = dict(map(_varied, vary))
-    if len(grid) < len(vary):
+    if len({field.replace("learning_rate", "learning") for field in grid}) < len(vary):
         raise InputError("--vary: a field is given twice")
     paper = [f"paper:{number}" for number in DATA_SETS]
     sources = [
@@ -57,7 +57,7 @@ def plan_sweep(
         from ..solvers.registry import find_backend
 
         find_backend(solver.solver, solver.executable)
-    edit = keywords["extend"] and keywords["extend"].source.hex()
+    edit = keywords["extend"] and keywords["extend"].digest
     flags = [
         version("flowbatch"),
         asdict(model) | {"extend": edit},
@@ -106,6 +106,8 @@ def _varied(text: str) -> tuple[str, list[Any]]:
     field, values = split_pair("--vary", text, "FIELD=V1,V2")
     field = field.replace("-", "_")
     name, _, machine = field.partition(".")
+    if name == "batches":
+        raise InputError("--vary: batches is not a field; solve --search all gives F for every N")
     by_machine = [*MACHINE_FIELDS, *Machine.OTHER_KEYS]
     if not (field in SHOP_FIELDS or (name in by_machine and (machine or "1").isdecimal())):
         known = SHOP_FIELDS + by_machine
@@ -118,14 +120,14 @@ def _varied(text: str) -> tuple[str, list[Any]]:
 def _instance(source: str, varied: dict[str, Any], shop: ShopFlags) -> Instance:
     instance = shop.load(source, **{name: varied[name] for name in SHOP_FIELDS if name in varied})
     machines = [machine.model_dump() for machine in instance.machines]
-    for field, value in varied.items():
+    for field in sorted(varied, key=lambda field: "." in field):  # one machine's value goes last
         name, _, number = field.partition(".")
         if name in SHOP_FIELDS:
             continue
         if number and not 1 <= int(number) <= len(machines):
             raise InputError(f"{source}: {field}: there is no machine {number}")
         for machine in [machines[int(number) - 1]] if number else machines:
-            if name == "learning_rate":
-                machine.pop("learning", None)
-            machine[name] = value
+            if name.startswith("learning"):
+                machine.update(learning=None, learning_rate=None)
+            machine[name] = varied[field]
     return instance.replace(machines=machines)

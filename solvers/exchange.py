@@ -52,6 +52,7 @@ class _Record(BaseModel):
     batches: int
     forgetting: Forgetting
     edited: bool
+    edit_digest: str | None = None
     columns: list[str]
     rows: list[str]
 
@@ -115,6 +116,10 @@ def read_solution(path: str | Path, *, extend: Extend | None = None) -> Result:
     settings = Settings(batches=record.batches, forgetting=record.forgetting, extend=extend)
     problem = _problem(record.instance, record.batches, settings)
     runner = Runner(record.instance, settings, problem.clock)
+    if path.stat().st_mtime < beside.stat().st_mtime:
+        runner.warn(f"{path.name} is older than {beside.name}, and may answer an earlier export.")
+    if len({record.edit_digest, getattr(extend, "digest", None)} - {None}) > 1:
+        runner.warn("The edit differs from the one exported, so the solver's claim may not hold.")
     words = answer.message.replace(":", " ").split()
     runner.backend = Backend(f"outside ({words[0][:30]})" if words else "outside")
     claim = runner.backend.claim_of_code(answer.code, answer.message)
@@ -154,6 +159,7 @@ def _nl_files(model: Model, path: Path, instance: Instance, settings: Settings) 
         batches=len(model.batches),
         forgetting=settings.forgetting,
         edited=settings.extend is not None,
+        edit_digest=getattr(settings.extend, "digest", None),
         columns=[variable.name for variable in nl.variables],
         rows=[row.name for row in nl.constraints],
     )

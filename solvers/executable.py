@@ -51,6 +51,7 @@ class Executable(Backend):
             try:
                 answer = read_sol(folder / "model.sol")
             except InputError:
+                self._refuse_bad_option(log)
                 last = log.strip().splitlines()[-1:] or ["no output"]
                 return Outcome(stopped or "failed", f"no readable .sol file: {last[0][:200]}")
 
@@ -66,6 +67,12 @@ class Executable(Backend):
             return Outcome("failed" if solved else claim, answer.message, bound=bound)
         nl.load(answer.values)
         return Outcome(claim, answer.message, True, bound, nl.duals(answer.duals))
+
+    def _refuse_bad_option(self, log: str) -> None:
+        for line in log.splitlines():
+            refusal = re.search("unknown|invalid|not a valid|unrecogni", line, re.IGNORECASE)
+            if refusal and any(re.search(rf"\b{re.escape(key)}\b", line) for key in self.options):
+                raise InputError(f"option: {self.name} refuses it: {line.strip()[:200]}")
 
     def _command(self, folder: Path, options: Options) -> list[str]:
         command = [str(self.path), str(folder / "model.nl"), "-AMPL"]

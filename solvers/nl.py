@@ -91,7 +91,9 @@ def read_sol(path: Path) -> SolFile:
     except OSError as error:
         raise InputError(f"{path}: cannot read: {error.strerror}") from error
     except (ValueError, IndexError) as error:
-        raise InputError(f"{path}: not a whole AMPL .sol file in text form") from error
+        raise InputError(
+            f"{path}: not a whole AMPL .sol file in text form, as -AMPL writes"
+        ) from error
     values, duals = [], []
     if len(results.solution):
         solution = results.solution(0)

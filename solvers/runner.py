@@ -37,6 +37,7 @@ class Runner:
         self.best: Trial | None = None
         self.warnings: list[str] = []
         self.expected = 1  # how many N the time limit is to be shared among
+        self.edit_was_idle: bool | None = None  # on every model built so far
 
     def attempt(self, batches: int) -> Trial:
         """The trial for N = `batches`, solved if it is new. The first is made however late."""
@@ -62,7 +63,10 @@ class Runner:
             self.warnings.append(message)
 
     def problem(self, start: Schedule) -> Problem:
-        return Problem(start, self.settings.forgetting, self.settings.extend, self.clock)
+        problem = Problem(start, self.settings.forgetting, self.settings.extend, self.clock)
+        if self.settings.extend is not None and self.edit_was_idle is not False:
+            self.edit_was_idle = not problem.edit.changed_anything
+        return problem
 
     def limits(self, problem: Problem) -> Limits:
         """The least and the most that each size may be."""

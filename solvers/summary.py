@@ -75,6 +75,11 @@ def _status(runner: Runner, method: str, cut_short: bool) -> str:
 
 def _warnings(runner: Runner) -> list[str]:
     found = remarks(runner.instance) + runner.warnings + _runaway(runner)
+    if runner.edit_was_idle:
+        found.append(
+            "The edit changed no constraint, objective or bound. "
+            "A new component must be put on the model, as in m.cap = Constraint(…)."
+        )
     if runner.clock.limit is not None:
         found += runner.backend.cautions()
     failed = [trial for trial in runner.trials.values() if trial.status == "failed"]

@@ -128,3 +128,24 @@ def test_show_lists_the_equations_and_the_edit(cli):
     ran = cli("show", "paper:12", "--batches", 3, "--extend", EXAMPLES / "cap_batch_size.py")
     assert all(f"({number})" in ran.out for number in range(16, 30))
     assert "edit size_cap 3 A tray holds 2.5." in ran.words
+
+
+def test_several_files_all_apply(cli):
+    first = written("first.py", "def extend(m):\n    m.Q[1].fix(2)\n")
+    second = written("second.py", "def extend(m):\n    m.Q[2].fix(3)\n")
+    flags = ("--batches", 3, "--extend", first, "--extend", second, "--json")
+    result = cli("solve", saved(small_shop()), *flags).json
+    assert result["sizes"] == approx([2, 3, 7])
+    assert result["warnings"] == []
+
+
+def test_an_edit_that_changes_nothing_gets_a_warning():
+    def extend(m):
+        pyo.Constraint(expr=m.Q[1] <= 2)
+
+    assert "The edit changed no" in solve(small_shop(), batches=3, extend=extend).warnings[0]
+
+
+def test_an_edit_of_a_copy_is_refused():
+    with pytest.raises(InputError, match="returns another model"):
+        solve(small_shop(), batches=3, extend=lambda m: m.clone())

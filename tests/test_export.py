@@ -1,12 +1,13 @@
 """Other programs read the exports."""
 
+import os
 import subprocess
 from pathlib import Path
 
 import highspy
 import pyscipopt
 import pytest
-from helpers import EXAMPLES, saved, small_shop
+from helpers import EXAMPLES, saved, small_shop, written
 from pytest import approx
 
 from flowbatch.solvers import export, read_solution
@@ -109,3 +110,15 @@ def test_an_unknown_ending_is_refused(cli):
     ran = cli("export", "paper:12", "--out", "m.mps")
     assert ran.code == 2
     assert ".nl, .lp, .gms, .bar" in ran.err
+
+
+def test_a_sol_that_may_answer_another_model_gets_a_warning(cli):
+    edit = written("edit.py", "def extend(m):\n    m.Q[1].setub(3)\n")
+    cli("export", saved(small_shop()), "--batches", 3, "--extend", edit, "--out", "m.nl")
+    answer = by_pounce("m.nl")
+    assert "Warning" not in cli("report", answer, "--extend", edit).words
+    written("edit.py", "def extend(m):\n    m.Q[1].setub(4)\n")
+    os.utime(answer, (0, 0))
+    words = cli("report", answer, "--extend", edit).words
+    assert "may answer an earlier export" in words
+    assert "The edit differs" in words

@@ -29,7 +29,7 @@ def tiny_shop(formulation, **changes):
 
 @pytest.mark.parametrize("formulation", FORMULATIONS)
 def test_solvers_agree(solver, formulation):
-    shop = tiny_shop(formulation)
+    shop = tiny_shop(formulation).replace(parts=5, min_batch=2)  # which SCIP proves at once
     result = solve(shop, batches=2, **solver)
     assert result.flow_time == approx(solve(shop, batches=2).flow_time, rel=1e-6)
     assert check_schedule(result.schedule) == []
@@ -183,3 +183,8 @@ def test_the_plugin_keeps_integers():
         pyo.SolverFactory("casadi_ipopt").solve(m)
     pyo.SolverFactory("casadi_bonmin").solve(m)
     assert (m.x(), m.y()) == approx((3, 1.2), rel=1e-5)
+
+
+def test_an_outside_solvers_refusal_of_an_option_is_bad_input():
+    with pytest.raises(InputError, match="maxiter"):
+        solve(small_shop(), batches=2, solver="pounce", options={"maxiter": 5})

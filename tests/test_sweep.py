@@ -122,3 +122,22 @@ def test_a_scheduler_that_does_not_answer(cli, monkeypatch):
         ran = cli("sweep", "paper:1", "--scheduler", address, "--out", "s.csv")
     assert ran.code == 2
     assert "no Dask scheduler answers" in ran.err
+
+
+def test_one_machines_value_goes_before_that_of_all(cli):
+    flags = ("--vary", "setup.2=1,50", "--vary", "setup=5", "--batches", 2, "--workers", 1)
+    cli("sweep", saved(small_shop()), *flags, "--out", "study.csv")
+    shops = [with_machines(small_shop(), setup=[5, own, 5]) for own in (1, 50)]
+    expected = [solve(shop, batches=2).flow_time for shop in shops]
+    assert list(pd.read_csv("study.csv").flow_time) == approx(expected)
+
+
+def test_rows_are_not_reused_once_a_module_of_the_edit_has_changed(spawn):
+    edit = written("edit.py", "from knobs import SIZE\ndef extend(m):\n    m.Q[1].fix(SIZE)\n")
+    found = []
+    for size in (2, 3.5):
+        written("knobs.py", f"SIZE = {size}")
+        flags = ("--extend", edit, "--batches", 2, "--workers", 1, "--out", "study.csv")
+        spawn("sweep", saved(small_shop()), *flags).communicate()
+        found.append(pd.read_csv("study.csv").flow_time[0])
+    assert found[0] != approx(found[1])
