@@ -28,11 +28,13 @@ def print_report(result: Result, *, duals: bool = False, console: Console | None
         _print_batches(console, result.schedule)
     if duals and result.schedule is not None:
         rows = [
-            (row.constraint, row.equation, "not given" if row.dual is None else f"{row.dual:.6g}")
+            (row.constraint, row.equation, "not given" if row.dual is None else f"{row.dual:z.6g}")
             for row in result.binding
         ]
         console.print()
         console.print(table(["Binding constraint", "Equation", "Dual"], rows, left=2))
+        if result.instance.whole_parts or result.search_method == "given sizes":
+            console.print(Text("Sizes are held fixed, so a limit on them shows no dual.", "dim"))
     print_warnings(console, result.warnings)
 
 

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from ..solvers import Result
 
@@ -37,10 +37,10 @@ def number(value: float) -> str:
     return f"{value:,.{max(decimals(value, 6), 1)}f}"
 
 
-def _rounded_down(bound: float) -> str:
-    """A lower bound as `number` shows it, but never above its value."""
-    scale = 10 ** max(decimals(bound, 6), 1)
-    return number(math.floor(bound * scale) / scale)
+def _rounded(value: float, direction: Callable[[float], int]) -> str:
+    """`value` as `number` shows it, but rounded to the side on which its claim stays true."""
+    scale = 10 ** max(decimals(value, 6), 1)
+    return number(direction(value * scale) / scale)
 
 
 def plural(count: int, word: str) -> str:
@@ -90,12 +90,15 @@ def facts(result: Result) -> list[tuple[str, str]]:
     if result.objective is not None and result.objective_name != "flow_time":
         lines.append(("Objective", f"{result.objective_name} = {number(result.objective)}"))
     if schedule is not None:
-        lines.append(("Lead time", number(schedule.lead_time)))
+        setup = ", with the first set-up" * (instance.formulation == "physical")
+        lines.append(("Lead time", number(schedule.lead_time) + setup))
     elif result.shortest_lead_time is not None:
-        found = f"the shortest found is {number(result.shortest_lead_time)}"
+        found = f"the shortest found is {_rounded(result.shortest_lead_time, math.ceil)}"
         if _cannot_be_met(result):
-            found += f"; none is under {_rounded_down(result.lead_time_bound or 0)}"
+            found += f"; none is under {_rounded(result.lead_time_bound or 0, math.floor)}"
         lines.append(("Lead time", found))
+        if instance.formulation != "physical":
+            lines.append(("Note", "for a real shop's times, use --formulation physical"))
     elif details := [a.detail for a in result.search if a.detail and a.status != "failed"]:
         lines.append(("Reason", details[-1].replace("_", " ")))
     return lines + _comparisons(result)
@@ -134,7 +137,7 @@ def _comparisons(result: Result) -> list[tuple[str, str]]:
             text += f", which would save {number(saving)} ({saving / own:.1%})"
         lines.append(("Optimum found", text))
     if result.lower_bound is not None:
-        text = _rounded_down(result.lower_bound)
+        text = _rounded(result.lower_bound, math.floor)
         scope = "any number of batches" if result.bound_scope == "every N" else "this N"
         if result.gap is not None:  # rounded up, so that the sentence stays true
             gap = math.ceil(result.gap * 1e4) / 1e4

@@ -161,7 +161,9 @@ class _Run:
             search_whole(whole, relaxed, allowed)
         clock.interrupted |= interrupted
 
-        if relaxed.best is None:  # then the trace of the continuous search says why
+        if (
+            relaxed.best is None and not whole.trials
+        ):  # then the trace of the continuous search says why
             whole.trials = relaxed.trials
         whole.warnings = list(dict.fromkeys(relaxed.warnings + whole.warnings))
         cut_short = self.cut_short or any(t.status == "time_limit" for t in relaxed.trials.values())

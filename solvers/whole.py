@@ -7,7 +7,7 @@ import numpy as np
 from ..model.curves import Array
 from ..model.schedule import Schedule
 from ..model.simulation import simulate
-from ..model.starts import fit_sizes, stretched
+from ..model.starts import fit_sizes, simulated_starts, stretched
 from .problem import Problem
 from .rounding import Limits, Sizes, descend, keys_of, moves, roundings
 from .runner import Runner
@@ -17,16 +17,18 @@ from .trial import Trial
 MISSES = 4  # sizes in a row that the model finds no better, after which an N is left
 EDITED_MISSES = 25  # more under an edit, of which the simulation knows nothing
 FURTHER = 3  # N in a row that bring nothing, after which a direction is left
+MANY = 100  # batches, from which on one more or fewer hardly matters
 
 
 def search_whole(whole: Runner, continuous: Runner, allowed: range) -> None:
     """Try the N of the continuous optimum, and its neighbours as far as they hold promise."""
     if continuous.best is None or continuous.best.schedule is None:
+        _shortest_lead_time(whole, continuous, allowed)
         return
     centre = continuous.best.batches
     whole.expected = min(len(allowed), 2 * FURTHER)
     whole.record(_whole_trial(whole, continuous, continuous.best.schedule))
-    patience = len(allowed) if whole.settings.search == "all" else FURTHER if centre < 100 else 1
+    patience = len(allowed) if whole.settings.search == "all" else FURTHER if centre < MANY else 1
     for direction in (1, -1):
         batches, fruitless = centre + direction, 0
         while batches in allowed and fruitless < patience * (1 if whole.best else 4):
@@ -38,6 +40,19 @@ def search_whole(whole: Runner, continuous: Runner, allowed: range) -> None:
                 whole.record(_whole_trial(whole, continuous, relaxed.schedule))
             fruitless = fruitless + 1 if whole.best is before else 0
             batches += direction
+
+
+def _shortest_lead_time(whole: Runner, continuous: Runner, allowed: range) -> None:
+    """Fractions are late too, but their lead time is not one that whole parts could promise."""
+    late = [t for t in continuous.trials.values() if t.lead_time and t.batches in allowed]
+    for trial in sorted(late, key=lambda trial: trial.merit)[:FURTHER]:
+        if whole.clock.over:
+            raise OutOfTime
+        if all(trial.merit < known.merit for known in whole.trials.values()):
+            start = simulated_starts(continuous.instance, trial.batches)[0]
+            whole.record(_whole_trial(whole, continuous, start))
+        if trial.batches >= MANY:
+            break
 
 
 def _whole_trial(whole: Runner, continuous: Runner, relaxed: Schedule) -> Trial:

@@ -80,7 +80,7 @@ def test_an_impossible_due_date_gives_the_shortest_lead_time(cli):
     ran = cli("solve", CASES / "impossible-due-date.toml")
     assert ran.code == 1
     assert "This due date cannot be met" in ran.out
-    assert "the shortest found is 1,655.79" in ran.words
+    assert "the shortest found is 1,655.80" in ran.words
 
 
 def test_runaway_experience_warns_and_stays_finite(cli):

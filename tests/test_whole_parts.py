@@ -70,7 +70,7 @@ def test_evaluate_says_when_the_sizes_are_late(cli):
     ran = cli("evaluate", "paper:12", "--sizes", "60")
     assert ran.code == 1
     assert "These batches miss the due date" in ran.words
-    assert "the shortest found is 25,138.8" in ran.words
+    assert "the shortest found is 25,138.9" in ran.words
 
 
 @pytest.mark.parametrize(
@@ -87,3 +87,10 @@ def test_bad_sizes_are_named(cli, sizes, message):
     ran = cli("evaluate", "paper:12", "--whole-parts", "--sizes", sizes)
     assert ran.code == 2
     assert message in ran.err
+
+
+@pytest.mark.parametrize("formulation", FORMULATIONS)
+def test_the_shortest_lead_time_is_one_that_whole_parts_can_meet(formulation):
+    shop = small_shop(formulation, whole_parts=True, due_date=20)
+    lead_time = solve(shop).shortest_lead_time
+    assert solve(shop.replace(due_date=lead_time * (1 + 1e-6))).schedule is not None
