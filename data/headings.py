@@ -35,6 +35,12 @@ def time_unit(cell: Cell) -> str | None:
     return None
 
 
+def stated_unit(heading: Cell) -> str | None:
+    """A heading's unit. One that is not known stands as written, so that it is still compared."""
+    brackets = _BRACKETS.search(str(heading)[:200].lower())
+    return time_unit(heading) or (brackets[1].strip() if brackets else None)
+
+
 def is_blank(cell: Cell) -> bool:
     return str(cell).lower() in _BLANK
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from .cells import MAX_ROWS, Cell, Sheet
 from .errors import InputError, warn
-from .headings import is_blank, is_figure, key, time_unit
+from .headings import is_blank, is_figure, key, stated_unit
 from .instance import Machine
 from .numbers import decimal_mark, parse_number
 from .table_settings import SETTINGS, is_setting, read_settings, remark_on_other_sheet
@@ -45,7 +45,7 @@ def read_table(path: Path, sheets: list[Sheet]) -> Table:
         raise InputError(f"{path}: longer than the limit of {MAX_ROWS:,} rows")
     below = {number: body.pop(number) for number in list(body) if is_setting(body[number])}
     settings = read_settings(path, dict(enumerate(sheet.rows[:top], 1)) | below)
-    units = {name: time_unit(header[i]) for i, name in columns.items() if name in _TIMES}
+    units = {name: stated_unit(header[i]) for i, name in columns.items() if name in _TIMES}
     if "due_date" in settings:
         units["due_date"] = settings["due_date"].unit
     _require_one_unit(path, units)

@@ -9,7 +9,7 @@ from typing import get_args
 
 from .cells import Cell, Sheet
 from .errors import InputError, warn
-from .headings import is_figure, key, time_unit
+from .headings import is_figure, key, stated_unit, time_unit
 from .instance import Formulation, Instance
 from .validation import nearest
 
@@ -39,7 +39,7 @@ def read_settings(path: Path, rows: Mapping[int, list[Cell]]) -> dict[str, Setti
             name = SETTINGS[key(label)]
             if name in settings or str(after).isdigit():
                 raise InputError(f"{path}: row {number}: {name}: has more than one value")
-            settings[name] = Setting(number, value, time_unit(label) or time_unit(after))
+            settings[name] = Setting(number, value, stated_unit(label) or time_unit(after))
         if places or len(cells) < 2:
             continue
         if guess := nearest(key(cells[0]), SETTINGS, cutoff=0.8):
