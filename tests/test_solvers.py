@@ -29,7 +29,9 @@ def tiny_shop(formulation, **changes):
 
 @pytest.mark.parametrize("formulation", FORMULATIONS)
 def test_solvers_agree(solver, formulation):
-    shop = tiny_shop(formulation).replace(parts=5, min_batch=2)  # which SCIP proves at once
+    shop = tiny_shop(formulation)
+    if (solver["solver"], formulation) == ("scip", "physical"):
+        shop = shop.replace(parts=5, min_batch=2)  # with 6 parts its proof nears the time limit
     result = solve(shop, batches=2, **solver)
     assert result.flow_time == approx(solve(shop, batches=2).flow_time, rel=1e-6)
     assert check_schedule(result.schedule) == []
