@@ -161,10 +161,8 @@ class _Run:
             search_whole(whole, relaxed, allowed)
         clock.interrupted |= interrupted
 
-        if (
-            relaxed.best is None and not whole.trials
-        ):  # then the trace of the continuous search says why
-            whole.trials = relaxed.trials
+        if relaxed.best is None and not whole.trials:
+            whole.trials = relaxed.trials  # the trace of the continuous search says why
         whole.warnings = list(dict.fromkeys(relaxed.warnings + whole.warnings))
         cut_short = self.cut_short or any(t.status == "time_limit" for t in relaxed.trials.values())
         return replace(
