@@ -15,10 +15,11 @@ import numpy as np
 from shops import random_shop
 
 from flowbatch.data import Instance
-from flowbatch.model.simulation import simulate
+from flowbatch.model.editing.edited import EditedModel
+from flowbatch.model.numerics.simulation import simulate
 from flowbatch.solvers import lower_bound, solve
-from flowbatch.solvers.runner import Runner
-from flowbatch.solvers.settings import Clock, Settings
+from flowbatch.solvers.settings import Deadline, Settings
+from flowbatch.solvers.single.starts import time_sizes
 
 
 def enumerated(shop: Instance) -> float:
@@ -33,12 +34,12 @@ def enumerated(shop: Instance) -> float:
         ideal = simulate(shop, sizes, at_best=True)
         fits = (ideal.lead_time <= shop.due_date) & (sizes.min(axis=1) >= shop.smallest_batch)
         splits += zip(ideal.flow_time[fits], sizes[fits].tolist(), strict=True)
-    runner, best = Runner(shop, Settings(), Clock(None)), math.inf
+    best = math.inf
     for floor, split in sorted(splits):
         if floor >= best:
             break
-        problem = runner.problem(simulate(shop, np.array(split)).schedule(0))
-        if schedule := runner.time_sizes(problem, np.array(split)).schedule:
+        model = EditedModel(simulate(shop, np.array(split)).schedule(0), "smooth", None)
+        if schedule := time_sizes(model, np.array(split), Settings(), Deadline()).schedule:
             best = min(best, schedule.flow_time)
     return best
 

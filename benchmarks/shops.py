@@ -3,7 +3,7 @@
 import numpy as np
 
 from flowbatch.data import Instance, Machine
-from flowbatch.model.simulation import simulate
+from flowbatch.model.numerics.simulation import simulate
 
 FORMULATIONS = ("published", "as-printed", "physical")
 

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from .curves import Array
+from .formulations import formulation_of
+from .numerics.times import pauses_between, waits_between
 from .schedule import Schedule
-from .times import Shop, pauses_between, waits_between
 
 __all__ = ["Violation", "check_schedule"]
 
@@ -59,7 +60,7 @@ def check_schedule(
 
 def _errors(schedule: Schedule) -> Iterator[tuple[str, str, Array, tuple[int, ...]]]:
     """Each family's name, meaning, relative errors, and the indices of the first of them."""
-    instance, shop = schedule.instance, Shop(schedule.instance)
+    instance, shop = schedule.instance, formulation_of(schedule.instance)
     q, start, duration = schedule.sizes, schedule.start, schedule.duration
     alpha, beta = schedule.experience, schedule.wear
     k, n = start.shape
@@ -67,7 +68,7 @@ def _errors(schedule: Schedule) -> Iterator[tuple[str, str, Array, tuple[int, ..
     # A start time is no finer than the spacing of floats at the due date.
     unit = np.mean(np.abs(duration) + shop.setup) + 1e8 * np.spacing(instance.due_date)
     short, overlap = (shop.setup - pause) / unit, -wait / unit
-    tied = np.asarray if shop.physical else np.abs
+    tied = np.asarray if shop.may_idle else np.abs
 
     late = np.abs(schedule.end[-1:, :1] - instance.due_date) / unit
     yield "last_machine", "(17) batch 1 does not end at the due date", late, (k, 1)
@@ -75,7 +76,7 @@ def _errors(schedule: Schedule) -> Iterator[tuple[str, str, Array, tuple[int, ..
     yield "last_batch", "(18) batch 1 does not pass straight on", tied(overlap[:, :1]), (1, 1)
     yield "batch_order", "(19) no room for the set-up", short[:-1], (1, 1)
     yield "machine_order", "(20) a batch is on two machines at once", overlap[:, 1:], (1, 2)
-    early = (shop.setup - start[:, -1:] if shop.physical else -start[:1, -1:]) / unit
+    early = (shop.lead_in[:, None] - start[:, -1:]) / unit
     yield "time_zero", "(21) work starts before time zero", early, (1, n)
 
     expected = shop.duration(q[None], alpha, beta)

@@ -7,7 +7,8 @@ import numpy as np
 
 from ..data import Instance
 from .curves import Array
-from .times import Shop, waits_between
+from .formulations import formulation_of
+from .numerics.times import waits_between
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -42,9 +43,7 @@ class Schedule:
     @property
     def lead_time(self) -> float:
         """The earliest due date that this schedule meets under (21)."""
-        first = self.start[:, -1]
-        if self.instance.formulation == "physical":
-            first = first - Shop(self.instance).setup[:, 0]
+        first = self.start[:, -1] - formulation_of(self.instance).lead_in
         return float(self.instance.due_date - first.min())
 
     @property
@@ -63,7 +62,7 @@ class Schedule:
 
         0 and 1 give the rows First and Last of the paper's Table 3.
         """
-        shop, made = Shop(self.instance), fraction * self.sizes
+        shop, made = formulation_of(self.instance), fraction * self.sizes
         practice = self.experience + made
         speed = np.where(practice > 0, practice, 1.0) ** -shop.learning
         return shop.unit_time * (1 + shop.delta * (self.wear + made)) * speed
@@ -78,7 +77,7 @@ class Schedule:
             "batch": np.arange(1, self.batches + 1),
             "machine": np.array([[machine.name] for machine in machines], dtype=object),
             "size": self.sizes.round().astype(int) if self.instance.whole_parts else self.sizes,
-            "setup": Shop(self.instance).setup,
+            "setup": formulation_of(self.instance).setup,
             "start": self.start,
             "end": self.end,
             "duration": self.duration,

@@ -1,6 +1,6 @@
 """Move values between a schedule and a model's variables."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -9,9 +9,10 @@ import pyomo.environ as pyo
 
 from ..data import Instance
 from .curves import Array
-from .declare import Model
+from .equations.declare import Model
+from .formulations import formulation_of
+from .numerics.times import pauses_between, waits_between
 from .schedule import Schedule
-from .times import Shop, pauses_between, waits_between
 
 
 def load_schedule(m: Model, schedule: Schedule) -> None:
@@ -19,7 +20,7 @@ def load_schedule(m: Model, schedule: Schedule) -> None:
 
     The factors go in `m.scaling_factor`. They make a solve independent of the unit of time.
     """
-    shop, q = Shop(schedule.instance), schedule.sizes
+    shop, q = formulation_of(schedule.instance), schedule.sizes
     alpha, beta = schedule.experience, schedule.wear
     pause = pauses_between(schedule.start, schedule.duration)
     unit = float(np.mean(schedule.duration + shop.setup))
@@ -32,9 +33,7 @@ def load_schedule(m: Model, schedule: Schedule) -> None:
     _put(m, m.beta, beta, np.maximum(beta, q.mean()))
     _load_gradients(m, schedule)
     if m.component("remembers") is not None:
-        x, gained = alpha[:, :-1], alpha[:, 1:] + q[1:]
-        if shop.physical:
-            x = np.log(gained) * (1 - shop.lost_share(gained, pause))
+        x = shop.before_max(alpha[:, 1:] + q[1:], pause)
         _put(m, m.remembers, (x > 0).astype(float), 1.0)
         _put(m, m.above_zero, np.maximum(x, 0), np.maximum(x, 1))
         _put(m, m.below_zero, np.maximum(-x, 0), 1.0)
@@ -48,7 +47,7 @@ def longer_breaks(m: Model, instance: Instance) -> Iterator[None]:
     of a break cancels, so this changes no variable but f. An edit that uses f rules it out.
     """
     short = [j for j in m.forgetting_machines if m.s[j] < m.t[j]]
-    if instance.formulation == "physical" or not short:
+    if m.component("break_offset") is None or not short:
         yield
         return
     offsets = m.break_offset.extract_values()
@@ -64,15 +63,13 @@ def longer_breaks(m: Model, instance: Instance) -> Iterator[None]:
 
 def _load_gradients(m: Model, schedule: Schedule) -> None:
     """Set f by (24)."""
-    shop = Shop(schedule.instance)
+    shop = formulation_of(schedule.instance)
     gained = schedule.experience[:, 1:] + schedule.sizes[1:]
-    loss, pause = shop.learning * np.log(gained), shop.forgetting_time
-    if not shop.physical:
+    pause = pauses_between(schedule.start, schedule.duration)
+    if shop.breaks_cancel:
         offset = np.array([[m.break_offset[j].value] for j in m.machines])
-        pause = pauses_between(schedule.start, schedule.duration) + offset
-        pause = np.maximum(pause, (shop.setup + offset) / 2)  # a rough start may break (19)
-        loss = loss - np.log1p(shop.delta * gained)
-    stretch = shop.stretch(gained, pause)
+        pause = np.maximum(pause + offset, (shop.setup + offset) / 2)  # a start may break (19)
+    loss, stretch = shop.gradient(gained, pause)
     _put(m, m.f, loss / stretch, np.maximum(np.abs(loss), shop.learning) / stretch)
 
 
@@ -105,6 +102,19 @@ def snapshot(m: Model) -> list[tuple[Any, float | None]]:
 def restore(values: list[tuple[Any, float | None]]) -> None:
     for entry, value in values:
         entry.set_value(value, skip_validation=True)
+
+
+@contextmanager
+def holding(values: Iterable[tuple[Any, float]]) -> Iterator[None]:
+    """Fix these variables for a while. One that the user has fixed keeps the user's value."""
+    free = [(variable, value) for variable, value in values if not variable.fixed]
+    for variable, value in free:
+        variable.fix(float(value), skip_validation=True)
+    try:
+        yield
+    finally:
+        for variable, _ in free:
+            variable.unfix()
 
 
 def _within(variable: Any, value: float) -> float:

@@ -2,10 +2,10 @@
 
 import pyomo.environ as pyo
 
-from ..model.declare import Model
-from ..model.residuals import equation_of
+from ..model.editing.residuals import equation_of
+from ..model.equations.declare import Model
 from ..solvers import Export
-from ..solvers.registry import available_solvers
+from ..solvers.backends.registry import available_solvers
 from .terminal import narrow_console, print_facts, print_warnings, table
 from .wording import headline
 

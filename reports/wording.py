@@ -4,14 +4,10 @@ import itertools
 import math
 from collections.abc import Callable, Iterable
 
+from ..model.formulations import formulation_of
 from ..solvers import Result
 
-FORMULATIONS = {
-    "published": "as in the paper's tables: Q parts take about t·Q²",
-    "as-printed": "as the paper prints it: Q parts take about t·Q²",
-    "physical": "as a stopwatch shows: Q parts take about t·Q",
-}
-SEARCHES = {"algorithm1": "Algorithm 1", "bracket": "bracket", "all": "every N"}
+_SEARCHES = {"algorithm1": "Algorithm 1", "all": "every N", "fixed": None, "given sizes": None}
 _WITH_SCHEDULE = {
     "optimal": "optimal, as proven by the solver, for this N alone",
     "locally_optimal": "locally optimal; the schedule passed the check",
@@ -70,7 +66,7 @@ def headline(result: Result) -> str:
 
 def facts(result: Result) -> list[tuple[str, str]]:
     """Labelled lines that sum the result up."""
-    instance, schedule = result.instance, result.schedule
+    instance, schedule, shop = result.instance, result.schedule, formulation_of(result.instance)
     parts = plural(instance.parts, "whole part" if instance.whole_parts else "part")
     machines = plural(len(instance.machines), "machine")
     status = (_WITH_SCHEDULE if schedule else _WITHOUT).get(result.status, result.status)
@@ -81,7 +77,7 @@ def facts(result: Result) -> list[tuple[str, str]]:
     lines = [
         ("Status", status),
         ("Shop", f"{parts} on {machines}, due at {instance.due_date:,.10g}"),
-        ("Formulation", f"{instance.formulation}, {FORMULATIONS[instance.formulation]}"),
+        ("Formulation", f"{instance.formulation}, {shop.summary}"),
         ("Search", _search(result)),
     ]
     if result.edited:
@@ -90,14 +86,14 @@ def facts(result: Result) -> list[tuple[str, str]]:
     if result.objective is not None and result.objective_name != "flow_time":
         lines.append(("Objective", f"{result.objective_name} = {number(result.objective)}"))
     if schedule is not None:
-        setup = ", with the first set-up" * (instance.formulation == "physical")
+        setup = ", with the first set-up" * shop.sets_up_first
         lines.append(("Lead time", number(schedule.lead_time) + setup))
     elif result.shortest_lead_time is not None:
         found = f"the shortest found is {_rounded(result.shortest_lead_time, math.ceil)}"
         if _cannot_be_met(result):
             found += f"; none is under {_rounded(result.lead_time_bound or 0, math.floor)}"
         lines.append(("Lead time", found))
-        if instance.formulation != "physical":
+        if shop.size_power > 1:
             lines.append(("Note", "for a real shop's times, use --formulation physical"))
     elif details := [a.detail for a in result.search if a.detail and a.status != "failed"]:
         lines.append(("Reason", details[-1].replace("_", " ")))
@@ -113,7 +109,7 @@ def _sizes_are_late(result: Result) -> bool:
 
 
 def _search(result: Result) -> str:
-    method = SEARCHES.get(result.search_method)
+    method = _SEARCHES.get(result.search_method, result.search_method)
     tried = runs(attempt.batches for attempt in result.search) or "none"
     text = f"{method} over N = {tried}" if method else f"N = {tried} only"
     if result.search_method == "given sizes":

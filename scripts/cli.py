@@ -131,7 +131,7 @@ def show(source: Source, shop: ShopFlags, model: ModelFlags) -> int:
     """List the model's components, with their equation numbers and meanings."""
     instance = shop.load(source)
     from ..model import build_model
-    from ..model.edits import apply_edit
+    from ..model.editing.edits import apply_edit
     from ..reports.listings import print_components
 
     with keeping_stdout_clean():

@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from dataclasses import asdict, dataclass
-from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -10,24 +9,6 @@ import typer
 
 if TYPE_CHECKING:
     from ..data import Instance
-
-
-class Formulation(StrEnum):
-    PUBLISHED = "published"
-    AS_PRINTED = "as-printed"
-    PHYSICAL = "physical"
-
-
-class Search(StrEnum):
-    AUTO = "auto"
-    ALGORITHM1 = "algorithm1"
-    BRACKET = "bracket"
-    ALL = "all"
-
-
-class Forgetting(StrEnum):
-    SMOOTH = "smooth"
-    BIG_M = "big-m"
 
 
 def flag(panel: str, meaning: str, *names: str, **more: Any) -> Any:
@@ -50,7 +31,7 @@ class ShopFlags:
     """These override the source."""
 
     formulation: Annotated[
-        Formulation | None, flag("Shop", "published, as-printed or physical.", metavar="NAME")
+        str | None, flag("Shop", "published, as-printed or physical.", metavar="NAME")
     ] = None
     parts: Annotated[int | None, flag("Shop", "The number of parts.", metavar="N")] = None
     due_date: Annotated[
@@ -70,7 +51,7 @@ class ShopFlags:
     def load(self, source: str, **overrides: Any) -> "Instance":
         from ..data import load_instance
 
-        return load_instance(source, **_plain(self) | overrides)
+        return load_instance(source, **asdict(self) | overrides)
 
 
 @dataclass(frozen=True)
@@ -79,19 +60,19 @@ class ModelFlags:
         None
     )
     forgetting: Annotated[
-        Forgetting, flag("Model", "The max of (23): smooth or big-m.", metavar="FORM")
-    ] = Forgetting.SMOOTH
+        str, flag("Model", "The max of (23): smooth or big-m.", metavar="FORM")
+    ] = "smooth"
     extend: Extension = None
 
     def keywords(self) -> dict[str, Any]:
-        return _plain(self) | {"extend": load_extension(self.extend)}
+        return asdict(self) | {"extend": load_extension(self.extend)}
 
 
 @dataclass(frozen=True)
 class SolverFlags:
-    search: Annotated[
-        Search, flag("Solver", "auto, algorithm1, bracket or all.", metavar="NAME")
-    ] = Search.AUTO
+    search: Annotated[str, flag("Solver", "auto, algorithm1, bracket or all.", metavar="NAME")] = (
+        "auto"
+    )
     starts: Annotated[int, flag("Solver", "Starting points for each N.", metavar="K")] = 1
     seed: Annotated[int, flag("Solver", "The seed of those starts.", metavar="S")] = 0
     solver: Annotated[
@@ -112,7 +93,7 @@ class SolverFlags:
     )
 
     def keywords(self) -> dict[str, Any]:
-        given = _plain(self)
+        given = asdict(self)
         pairs = (split_pair("--option", text, "KEY=VALUE") for text in given.pop("option") or ())
         return given | {"options": {key: typed(value) for key, value in pairs}}
 
@@ -136,7 +117,7 @@ class OutputFlags:
 def load_extension(paths: list[Path] | None) -> Any:
     if not paths:
         return None
-    from ..model.extension import ExtensionFiles
+    from ..model.editing.extension import ExtensionFiles
 
     return ExtensionFiles(paths)
 
@@ -156,7 +137,3 @@ def typed(text: str) -> int | float | str:
         with suppress(ValueError):
             return kind(text)
     return text
-
-
-def _plain(flags: Any) -> dict[str, Any]:
-    return {name: v.value if isinstance(v, StrEnum) else v for name, v in asdict(flags).items()}

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ..data import InputError
-from ..model.edits import unchecked
+from ..model.editing.edits import unchecked
 from ..reports.terminal import narrow_console
 from ..reports.wording import headline, printable
 from ..solvers import Result, read_solution

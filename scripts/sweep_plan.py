@@ -54,7 +54,7 @@ def plan_sweep(
     with keeping_stdout_clean():
         keywords = model.keywords() | solver.keywords()
     if solver.solver or solver.executable:  # else spare this process the import
-        from ..solvers.registry import find_backend
+        from ..solvers.backends.registry import find_backend
 
         find_backend(solver.solver, solver.executable)
     edit = keywords["extend"] and keywords["extend"].digest

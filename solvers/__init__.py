@@ -3,7 +3,7 @@
 Importing this package registers `casadi_ipopt` and `casadi_bonmin` with Pyomo's SolverFactory.
 """
 
-from . import plugin  # noqa: F401
+from .backends import plugin  # noqa: F401
 from .bound import lead_time_bound, lower_bound
 from .exchange import Export, export, read_solution
 from .result import Attempt, Result

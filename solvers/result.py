@@ -1,8 +1,11 @@
-"""The one object that a solve returns."""
+"""The one object that a solve returns, and the keys under which it is saved."""
 
-from dataclasses import asdict, dataclass, field, fields
+import json
+from dataclasses import MISSING, asdict, dataclass, field, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+from pydantic import BaseModel, ConfigDict, create_model
 
 from ..data import Instance
 from ..data.files import write_text
@@ -12,6 +15,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
 __all__ = ["Attempt", "Result"]
+
+FORMAT = 1
+Grid = list[list[float]]
 
 
 @dataclass(frozen=True)
@@ -102,10 +108,15 @@ class Result:
         return _frame(Binding, self.binding)
 
     def to_json(self) -> str:
-        """The text of a result file."""
-        from .resultfile import to_json
-
-        return to_json(self)
+        """The text of a result file: one key a line, so that it can be read and compared."""
+        schedule = self.schedule
+        given = {name: getattr(self, name) for name in ("batches", "flow_time", *SHARED)}
+        given |= {name: getattr(schedule, name).tolist() if schedule else None for name in ARRAYS}
+        content = ResultFile(format=FORMAT, **given).model_dump(mode="json")
+        if schedule and self.instance.whole_parts:
+            content["sizes"] = [round(size) for size in content["sizes"]]
+        lines = (f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in content.items())
+        return "{\n" + ",\n".join(lines) + "\n}\n"
 
     def save(self, path: str | Path) -> None:
         """Write a result file, whole or not at all."""
@@ -113,6 +124,30 @@ class Result:
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"model": None}  # its rules are local functions
+
+
+class _Keys(BaseModel):
+    """The keys that are not fields of a `Result`. Those with a default may be absent."""
+
+    model_config = ConfigDict(allow_inf_nan=False)
+
+    format: int
+    batches: int | None
+    flow_time: float | None
+    sizes: list[float] | None
+    start: Grid | None
+    duration: Grid | None
+    experience: Grid | None = None
+    wear: Grid | None = None
+
+
+SHARED: dict[str, Any] = {
+    key.name: (key.type, ... if key.default is MISSING else key.default)
+    for key in fields(Result)
+    if key.name not in ("schedule", "model")
+}
+ResultFile: Any = create_model("ResultFile", __base__=_Keys, **SHARED)
+ARRAYS = ("sizes", "start", "duration", "experience", "wear")
 
 
 def _frame(kind: type, rows: tuple[Any, ...]) -> "pd.DataFrame":

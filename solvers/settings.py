@@ -1,19 +1,18 @@
-"""How a solve is to be run, and the clock that it runs against."""
+"""How a solve is to be run, and by when it must end."""
 
 import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import Literal, get_args
 
 from ..data import InputError
-from ..model.edits import Extend
-from ..model.maximum import Forgetting
-from .backend import Options
+from ..model.editing.edits import Extend
+from ..model.equations.maximum import Forgetting
+from .backends.base import Backend, Options
+from .backends.registry import find_backend
 from .result import Attempt
-
-Search = Literal["auto", "algorithm1", "bracket", "all"]
 
 
 @dataclass(frozen=True)
@@ -21,7 +20,7 @@ class Settings:
     """The keywords of `solve`, which explains them."""
 
     batches: int | None = None
-    search: Search = "auto"
+    search: str = "auto"
     starts: int = 1
     seed: int = 0
     solver: str | None = None
@@ -35,9 +34,6 @@ class Settings:
     progress: Callable[[Attempt], object] | None = None
 
     def __post_init__(self) -> None:
-        for name, kind in (("search", Search), ("forgetting", Forgetting)):
-            if (given := getattr(self, name)) not in get_args(kind):
-                raise InputError(f"{name}: must be {' or '.join(get_args(kind))} (got {given!r})")
         for name, least, most in (("starts", 1, 10_000), ("seed", 0, 2**63)):
             if not (isinstance(given := getattr(self, name), int) and least <= given <= most):
                 raise InputError(f"{name}: must be a whole number, {least} to {most} (got {given})")
@@ -48,27 +44,33 @@ class Settings:
         if self.extend is not None and not callable(self.extend):
             raise InputError("extend: must be a function that takes the model")
 
-
-class OutOfTime(Exception):
-    """The time limit or Ctrl-C ends the search."""
-
-
-class Clock:
-    """The time that is left, and whether the user has pressed Ctrl-C."""
-
-    def __init__(self, limit: float | None) -> None:
-        self.began = time.monotonic()
-        self.limit = limit
-        self.interrupted = False
+    @cached_property
+    def backend(self) -> Backend:
+        return find_backend(self.solver, self.executable, self.options)
 
     @property
-    def elapsed(self) -> float:
-        return time.monotonic() - self.began
+    def solver_was_chosen(self) -> bool:
+        return self.solver is not None or self.executable is not None
+
+
+@dataclass(frozen=True)
+class Deadline:
+    """When a solve must end, if ever. `solve` sets it, and all else only reads it.
+
+    `shares` is how many branch-and-bound solves are to share the time that is left.
+    """
+
+    ends: float | None = None
+    shares: int = 1
+
+    @classmethod
+    def after(cls, seconds: float | None) -> "Deadline":
+        return cls(None if seconds is None else time.monotonic() + seconds)
 
     @property
     def remaining(self) -> float | None:
-        return None if self.limit is None else max(self.limit - self.elapsed, 0.0)
+        return None if self.ends is None else max(self.ends - time.monotonic(), 0.0)
 
     @property
-    def over(self) -> bool:
-        return self.interrupted or self.remaining == 0
+    def passed(self) -> bool:
+        return self.remaining == 0

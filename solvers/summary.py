@@ -1,4 +1,4 @@
-"""Put a finished run into a `Result`: its status, its warnings and its binding constraints."""
+"""Put a finished run into a `Result`: its status, its warnings, its proofs and what binds."""
 
 from dataclasses import replace
 
@@ -6,120 +6,130 @@ import numpy as np
 import pyomo.environ as pyo
 
 from ..data.instance import remarks
-from ..model.edits import active_objective
-from ..model.residuals import equation_of, row_scale, slack
-from ..model.times import experience_cap
+from ..model.editing.residuals import equation_of, row_scale, slack
+from ..model.equations.declare import Model
+from ..model.formulations import formulation_of
+from ..model.numerics.times import experience_cap
 from ..model.values import restore
+from .bound import lead_time_bound, lower_bound
 from .result import Attempt, Binding, Result
-from .runner import Runner
-from .trial import Point, Trial
+from .search.trace import Trace
+from .settings import Settings
+from .single.verdict import Verdict
 
 _DEFINITIONS = {f"({number})" for number in range(22, 28)}  # they always bind, and limit nothing
 _TIGHT = 1e-5
 
 
-def summarise(runner: Runner, method: str, *, cut_short: bool = False) -> Result:
-    """The result of `runner`. `cut_short` means that the time limit ended its search."""
-    best, settings = runner.best, runner.settings
-    leads = [trial.lead_time for trial in runner.trials.values() if trial.lead_time is not None]
+def summarise(trace: Trace, continuous: Trace | None = None) -> Result:
+    """The result of `trace`. With whole parts, `continuous` is the search with fractions."""
+    best, settings = trace.best, trace.settings
+    leads = [v.lead_time for v in trace.verdicts.values() if v.lead_time is not None]
+    if best is not None:
+        restore(best.values)
     result = Result(
-        _status(runner, method, cut_short),
-        runner.instance,
-        runner.backend.name,
-        search=trace(runner),
-        search_method=method,
-        warnings=tuple(_warnings(runner)),
+        _status(trace),
+        trace.instance,
+        trace.solver,
+        search=_attempts(trace),
+        search_method=trace.method,
+        warnings=tuple(dict.fromkeys(_warnings(trace))),
         forgetting=settings.forgetting,
         edited=settings.extend is not None,
-        seconds=runner.clock.elapsed,
+        continuous=continuous.best.attempt() if continuous and continuous.best else None,
+        continuous_search=_attempts(continuous) if continuous else (),
     )
-    if best is None or best.point is None:
+    if best is None or best.model is None:
         return replace(result, shortest_lead_time=min(leads, default=None))
-    model = best.point.model
-    restore(best.point.values)
-    if model.component("dual") is None:  # local, so that no later solve is asked for duals
-        model.dual = pyo.Suffix(direction=pyo.Suffix.LOCAL)
-    model.dual.update(best.point.duals)
-    name = active_objective(model).name
-    if name == "flow_time" and name in best.point.edit.replaced:
+    m, name, replaced = best.model.pyomo, best.model.objective.name, best.model.edit.replaced
+    if m.component("dual") is None:  # local, so that no later solve is asked for duals
+        m.dual = pyo.Suffix(direction=pyo.Suffix.LOCAL)
+    m.dual.update(best.duals)
+    if name == "flow_time" and name in replaced:
         name = "edited flow_time"
-    if method == "fixed" and name == "flow_time" and best.bound is not None:
+    if trace.method == "fixed" and name == "flow_time" and best.bound is not None:
         result = replace(result, lower_bound=min(best.bound, best.cost), bound_scope="this N")
     return replace(
         result,
         schedule=best.schedule,
         objective=best.objective,
         objective_name=name,
-        replaced=tuple(sorted(best.point.edit.replaced)),
-        binding=_binding(best.point),
-        model=model,
+        replaced=tuple(sorted(replaced)),
+        binding=_binding(m, best),
+        model=m,
     )
 
 
-def trace(runner: Runner) -> tuple[Attempt, ...]:
-    return tuple(runner.trials[batches].attempt() for batches in sorted(runner.trials))
+def with_proofs(result: Result, settings: Settings) -> Result:
+    """A bound on F if it was asked for, and on the lead time if no schedule was found."""
+    if result.edited or result.status == "interrupted":
+        reason = "an edit can void its argument" if result.edited else "the run was interrupted"
+        withheld = (f"The lower bound over every N is withheld: {reason}.",) * settings.bound
+        return replace(result, warnings=result.warnings + withheld)
+    if result.status == "not_found" and result.shortest_lead_time is not None:
+        least = lead_time_bound(result.instance)
+        proven = least > result.instance.due_date
+        result = replace(
+            result, lead_time_bound=least, status="infeasible" if proven else "not_found"
+        )
+    if settings.bound and result.status != "infeasible":
+        result = replace(result, lower_bound=lower_bound(result.instance), bound_scope="every N")
+    return result
 
 
-def _status(runner: Runner, method: str, cut_short: bool) -> str:
-    statuses = {trial.status for trial in runner.trials.values()}
-    if runner.clock.interrupted:
-        return "interrupted"
-    if cut_short or "time_limit" in statuses:
-        return "time_limit"
-    if runner.best is None:
-        return "infeasible" if method == "fixed" and statuses == {"infeasible"} else "not_found"
+def _attempts(trace: Trace) -> tuple[Attempt, ...]:
+    return tuple(trace.verdicts[batches].attempt() for batches in sorted(trace.verdicts))
+
+
+def _status(trace: Trace) -> str:
+    statuses, fixed = {v.status for v in trace.verdicts.values()}, trace.method == "fixed"
+    if trace.ending or "time_limit" in statuses:
+        return trace.ending or "time_limit"
+    if trace.best is None:
+        return "infeasible" if fixed and statuses == {"infeasible"} else "not_found"
     # A global solver's proof is about one N, and says nothing of the N that were not tried.
-    proven_in_part = runner.best.status == "optimal" and method != "fixed"
-    return "locally_optimal" if proven_in_part else runner.best.status
+    return "locally_optimal" if trace.best.status == "optimal" and not fixed else trace.best.status
 
 
-def _warnings(runner: Runner) -> list[str]:
-    found = remarks(runner.instance) + runner.warnings + _runaway(runner)
-    if runner.edit_was_idle:
+def _warnings(trace: Trace) -> list[str]:
+    found = remarks(trace.instance) + trace.warnings + _runaway(trace)
+    if {verdict.edit_acted for verdict in trace.verdicts.values()} - {None} == {False}:
         found.append(
             "The edit changed no constraint, objective or bound. "
             "A new component must be put on the model, as in m.cap = Constraint(…)."
         )
-    if runner.clock.limit is not None:
-        found += runner.backend.cautions()
-    failed = [trial for trial in runner.trials.values() if trial.status == "failed"]
-    if failed:
-        numbers = ", ".join(str(trial.batches) for trial in failed[:8]) + ", …" * (len(failed) > 8)
+    if trace.settings.time_limit is not None:
+        found += trace.settings.backend.cautions()
+    if failed := [v for v in trace.verdicts.values() if v.status == "failed"]:
+        numbers = ", ".join(str(v.batches) for v in failed[:8]) + ", …" * (len(failed) > 8)
         found.append(
             f"The solver failed at N = {numbers}, where a schedule may still exist "
             f"({failed[0].detail})."
         )
-    if runner.best is not None:
-        found += _about_the_best(runner.best)
-    return found
-
-
-def _about_the_best(best: Trial) -> list[str]:
-    found = [f"The schedule is {best.detail}."] if best.detail else []
-    if best.point is not None:
-        restore(best.point.values)
+    if (best := trace.best) and best.model:
+        found += [f"The schedule is {best.detail}."] * bool(best.detail)
         found += [
             f"The edit presses {name} against a built-in bound, which may hold the result back. "
             "Widen it with setlb or setub."
-            for name in best.point.edit.pressed_bounds()
+            for name in best.model.edit.pressed_bounds()
         ]
     return found
 
 
-def _runaway(runner: Runner) -> list[str]:
+def _runaway(trace: Trace) -> list[str]:
     """Property 3 of the paper's model: (23) can give more experience than there was."""
-    if runner.instance.formulation == "physical":
+    if not formulation_of(trace.instance).breaks_cancel:
         return []
-    cap, effects = experience_cap(runner.instance), []
-    if runner.best and (schedule := runner.best.schedule):
+    cap, effects = experience_cap(trace.instance), []
+    if trace.best and (schedule := trace.best.schedule):
         # α is never under 1, so that a first batch of one part gains a trifle: that is no runaway.
         gained = np.maximum(schedule.experience[:, 1:] + schedule.sizes[1:], 2)
         rows = np.flatnonzero(np.any(schedule.experience[:, :-1] > 1.001 * gained, axis=1))
-        if names := ", ".join(runner.instance.machines[row].name for row in rows):
+        if names := ", ".join(trace.instance.machines[row].name for row in rows):
             effects.append(f"a break adds experience on {names}")
         if schedule.experience.max() > 0.999 * cap:
             effects.append(f"only the cap of {cap:,.0f} parts holds this schedule back")
-    if capped := [n for n, trial in runner.trials.items() if "runs away" in trial.detail]:
+    if capped := [n for n, verdict in trace.verdicts.items() if "runs away" in verdict.detail]:
         effects.append(f"from N = {min(capped)} it passes the cap of {cap:,.0f} parts")
     if not effects:
         return []
@@ -130,13 +140,13 @@ def _runaway(runner: Runner) -> list[str]:
     ]
 
 
-def _binding(point: Point) -> tuple[Binding, ...]:
+def _binding(m: Model, best: Verdict) -> tuple[Binding, ...]:
     found = []
-    for family in point.model.component_objects(pyo.Constraint, active=True):
+    for family in m.component_objects(pyo.Constraint, active=True):
         equation, _ = equation_of(family)
         if equation in _DEFINITIONS:
             continue
         for row in family.values():
-            if row.active and (row.equality or slack(row) <= _TIGHT * row_scale(point.model, row)):
-                found.append(Binding(row.name, equation, point.duals.get(row)))
+            if row.active and (row.equality or slack(row) <= _TIGHT * row_scale(m, row)):
+                found.append(Binding(row.name, equation, best.duals.get(row)))
     return tuple(sorted(found, key=lambda row: -abs(row.dual or 0)))

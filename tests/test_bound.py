@@ -7,10 +7,11 @@ from shops import random_shop
 
 from flowbatch.data import Instance
 from flowbatch.model import check_schedule
-from flowbatch.model.simulation import simulate
+from flowbatch.model.numerics.simulation import simulate
 from flowbatch.reports.wording import facts
-from flowbatch.solvers import bound, lead_time_bound, lower_bound, solve
-from flowbatch.solvers.grid import Grid
+from flowbatch.solvers import lead_time_bound, lower_bound, solve
+from flowbatch.solvers.bound import programme as bound
+from flowbatch.solvers.bound.grid import Grid
 
 
 def random_schedules(shop, rng, count=12):

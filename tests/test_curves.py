@@ -8,7 +8,7 @@ from scipy.integrate import dblquad, quad
 
 from flowbatch import model as curves
 from flowbatch.data import Instance, Machine
-from flowbatch.model.times import Shop
+from flowbatch.model.formulations import formulation_of as Shop
 from flowbatch.solvers import solve
 
 

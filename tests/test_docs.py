@@ -12,9 +12,9 @@ from helpers import EXAMPLES, ROOT, small_shop, written
 
 from flowbatch.data import Instance, Machine, load_instance
 from flowbatch.model import build_model
-from flowbatch.model.residuals import equation_of
-from flowbatch.solvers.registry import find_executable
-from flowbatch.solvers.resultfile import ResultFile
+from flowbatch.model.editing.residuals import equation_of
+from flowbatch.solvers.backends.registry import find_executable
+from flowbatch.solvers.result import ResultFile
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)

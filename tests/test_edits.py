@@ -5,7 +5,7 @@ from pytest import approx
 
 from flowbatch.data import InputError
 from flowbatch.model import check_schedule
-from flowbatch.model.extension import ExtensionFile
+from flowbatch.model.editing.extension import ExtensionFile
 from flowbatch.solvers import check_result, solve
 
 

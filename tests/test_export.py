@@ -11,7 +11,7 @@ from helpers import EXAMPLES, saved, small_shop, written
 from pytest import approx
 
 from flowbatch.solvers import export, read_solution
-from flowbatch.solvers.registry import find_executable
+from flowbatch.solvers.backends.registry import find_executable
 
 CAP = EXAMPLES / "cap_batch_size.py"
 

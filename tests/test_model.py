@@ -9,7 +9,7 @@ from pytest import approx
 
 from flowbatch.data import InputError
 from flowbatch.model import build_model, check_schedule
-from flowbatch.model.residuals import check_model, equation_of, slack
+from flowbatch.model.editing.residuals import check_model, equation_of, slack
 from flowbatch.solvers import solve
 
 K, N = 3, 4

@@ -15,7 +15,7 @@ from rich.cells import cell_len
 from rich.console import Console
 
 from flowbatch.data import InputError
-from flowbatch.model.simulation import simulate
+from flowbatch.model.numerics.simulation import simulate
 from flowbatch.reports import gantt_chart, part_time_chart, print_report, write_report
 from flowbatch.solvers import solve
 

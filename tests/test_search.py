@@ -12,9 +12,9 @@ from pytest import approx
 from flowbatch.data import InputError, Instance, Machine, load_instance
 from flowbatch.model import check_schedule
 from flowbatch.solvers import solve
-from flowbatch.solvers.backend import Outcome
-from flowbatch.solvers.bracket import bracket
-from flowbatch.solvers.bundled import Bundled
+from flowbatch.solvers.backends.base import Reply
+from flowbatch.solvers.backends.bundled import Bundled
+from flowbatch.solvers.search.bracket import bracket
 
 
 @pytest.mark.parametrize("formulation", FORMULATIONS)
@@ -80,7 +80,7 @@ def failing(monkeypatch, when):
     run = Bundled.run
 
     def sometimes(self, model, *rest):
-        return Outcome("failed", "made to fail") if when(model) else run(self, model, *rest)
+        return Reply("failed", "made to fail") if when(model) else run(self, model, *rest)
 
     monkeypatch.setattr(Bundled, "run", sometimes)
 
@@ -103,7 +103,7 @@ def test_a_failed_solve_is_tried_from_another_start(monkeypatch):
 def test_a_point_that_fails_the_check_is_not_returned(monkeypatch):
     def lying(self, model, *_):
         model.T[2, 2].value /= 2
-        return Outcome("locally_optimal", has_point=True)
+        return Reply("locally_optimal", has_point=True)
 
     monkeypatch.setattr(Bundled, "run", lying)
     result = solve(small_shop(), batches=3)

@@ -8,9 +8,10 @@ import pytest
 from helpers import small_shop
 from pytest import approx
 
-from flowbatch.solvers import executable, solve
-from flowbatch.solvers.backend import Backend
-from flowbatch.solvers.registry import find_executable
+from flowbatch.solvers import solve
+from flowbatch.solvers.backends import executable
+from flowbatch.solvers.backends.base import Backend
+from flowbatch.solvers.backends.registry import find_executable
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="the stand-ins are scripts")
 POUNCE = f"subprocess.run([{str(find_executable('pounce'))!r}, sys.argv[1], '-AMPL'])"

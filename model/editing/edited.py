@@ -1,0 +1,56 @@
+"""The model of one N with the user's edit applied, and what its present values amount to."""
+
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from ..build import model_around
+from ..check import Violation, check_schedule
+from ..curves import Array
+from ..equations.maximum import Forgetting
+from ..schedule import Schedule
+from ..values import load_schedule, read_schedule
+from .edits import Extend, active_objective, apply_edit, size_limits, unchecked
+from .residuals import check_model
+
+FAR_OFF = 1e-3  # a point further off than this is wrong, not imprecise
+
+
+class EditedModel:
+    """`pyomo` is the model for the instance and N of `start`, and `edit` what was done to it."""
+
+    def __init__(self, start: Schedule, forgetting: Forgetting, extend: Extend | None) -> None:
+        self.instance, self.batches = start.instance, start.batches
+        self.pyomo = model_around(start, forgetting)
+        self.edit, self.edited = apply_edit(self.pyomo, extend), extend is not None
+        self.objective = active_objective(self.pyomo)
+        self.stalls = False  # whether a solver has stalled in the bend of its max
+
+    def load(self, start: Schedule) -> None:
+        load_schedule(self.pyomo, start)
+
+    def schedule(self) -> Schedule:
+        return read_schedule(self.pyomo, self.instance)
+
+    def cost(self) -> float:
+        """The objective, with the sign of a minimisation."""
+        return float(pyo.value(self.objective)) * (1 if self.objective.is_minimizing() else -1)
+
+    def integers(self) -> list[Any]:
+        variables = self.pyomo.component_data_objects(pyo.Var)
+        return [variable for variable in variables if variable.is_integer() and not variable.fixed]
+
+    def size_limits(self) -> tuple[Array, Array]:
+        """The least and the most that each size may be."""
+        if self.edited:
+            return size_limits(self.pyomo)
+        return np.full(self.batches, self.instance.smallest_batch), np.full(self.batches, np.inf)
+
+    def worst_violation(self, tolerance: float) -> Violation | None:
+        """By the plain check and, unless that finds it far off, by the Pyomo model too."""
+        skip = unchecked(self.edit.replaced)
+        found = check_schedule(self.schedule(), skip=skip, tolerance=tolerance)
+        if not any(violation.amount > FAR_OFF for violation in found):
+            found += check_model(self.pyomo, tolerance)
+        return max(found, key=lambda violation: violation.amount, default=None)

@@ -1,0 +1,92 @@
+"""Hold the values in a Pyomo model to that model, whatever it has been edited into."""
+
+import math
+import re
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.core.expr.calculus.derivatives import differentiate
+from pyomo.core.expr.visitor import identify_variables, replace_expressions
+
+from ..check import TOLERANCE, Violation
+from ..equations.declare import Model
+from ..equations.maximum import smoothed_by
+
+
+def check_model(m: Model, tolerance: float = TOLERANCE) -> list[Violation]:
+    """The active constraints, bounds and integer domains that the present values break."""
+    found = []
+    for variable in m.component_data_objects(pyo.Var):
+        value, (lower, upper) = variable.value, variable.bounds
+        if value is None:  # in no active constraint, or else that constraint fails below
+            continue
+        outside = -_slack(value, lower, upper)
+        if outside > 0 and (amount := outside / _scale(m, variable)) > tolerance:
+            message = f"{variable.name} = {value:.6g} is outside its bounds {lower}, {upper}"
+            found.append(Violation(variable.parent_component().name, message, amount))
+        elif variable.is_integer() and (amount := abs(value - round(value))) > tolerance:
+            message = f"{variable.name} = {value:.6g} is not a whole number"
+            found.append(Violation(variable.parent_component().name, message, amount))
+
+    negligible = 0.1 * tolerance * min(1, _scale(m, m.T[1, 1]))
+    rows = m.component_data_objects(pyo.Constraint, active=True)
+    with smoothed_by(m, 0):
+        suspects = [(row, excess) for row in rows if (excess := -slack(row)) > negligible]
+    for row, excess in suspects:
+        if (amount := excess / row_scale(m, row)) > tolerance:
+            message = f"{row.name} is broken by {excess:.3g}"
+            found.append(Violation(row.parent_component().name, message, amount))
+    return found
+
+
+def slack(row: Any) -> float:
+    """How far inside its limits a constraint is: negative if broken, −∞ if it has no value."""
+    try:
+        lower, body, upper = row.to_bounded_expression(evaluate_bounds=True)
+        value = pyo.value(body, exception=False)
+        return -math.inf if value is None else _slack(float(value), lower, upper)
+    except (ArithmeticError, TypeError, ValueError):
+        return -math.inf
+
+
+def row_scale(m: Model, row: Any) -> float:
+    """The most that a constraint's body moves when one variable moves by its typical size."""
+    try:
+        slopes = gradient(row.body)
+    except Exception:  # Pyomo has no derivative of some functions, such as Expr_if
+        slopes = [(variable, 1.0) for variable in identify_variables(row.body)]
+    sizes = [abs(slope) * _scale(m, variable) for variable, slope in slopes]
+    return max([size for size in sizes if 0 < size < math.inf], default=1.0)
+
+
+def gradient(expression: Any) -> list[tuple[Any, float]]:
+    """Each variable with the derivative at its present value. One fixed at 0 may have none."""
+    variables = list(identify_variables(expression))
+    if zeros := {id(v): 0.0 for v in variables if v.fixed and v.value == 0}:
+        expression = replace_expressions(expression, zeros)
+        variables = list(identify_variables(expression))
+    slopes = differentiate(expression, wrt_list=variables, mode="reverse_numeric")
+    return list(zip(variables, slopes, strict=True))
+
+
+def equation_of(component: Any) -> tuple[str, str]:
+    """A component's equation number, such as "(20)", and the first line of its meaning."""
+    rule = getattr(component, "rule", None)
+    doc = component.doc or getattr(getattr(rule, "_fcn", None), "__doc__", None) or ""
+    match = re.match(r"\s*(\(\d+\))?\s*(.*)", doc)
+    return (match[1] or "", match[2]) if match else ("", "")
+
+
+def _slack(value: float, lower: float | None, upper: float | None) -> float:
+    if not math.isfinite(value):
+        return -math.inf
+    above = math.inf if lower is None else value - lower
+    return above if upper is None else min(above, upper - value)
+
+
+def _scale(m: Model, variable: Any) -> float:
+    """A variable's typical size, and no finer than a float can resolve its value."""
+    factor, size = m.scaling_factor.get(variable), abs(variable.value or 0)
+    if not math.isfinite(size):
+        return 1.0
+    return 1 / factor + 1e8 * math.ulp(size) if factor else size or 1.0

@@ -1,0 +1,1 @@
+"""One file for each kind of solver. registry.py finds them by name; nothing else knows one."""

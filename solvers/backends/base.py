@@ -1,0 +1,113 @@
+"""What every solver back end takes and gives."""
+
+import signal
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+
+from ...model.equations.declare import Model
+
+Options = Mapping[str, Any]
+# What a solver claims. Only the check makes its point a schedule.
+Claim = Literal[
+    "optimal",
+    "locally_optimal",
+    "feasible",
+    "infeasible",
+    "not_found",
+    "failed",
+    "time_limit",
+    "interrupted",
+]
+
+IPOPT_FAMILY = ("ipopt", "pounce")
+# For a scaled model that starts near a solution. Every IPOPT since 3.12 knows these.
+IPOPT_OPTIONS = {
+    "bound_relax_factor": 0.0,  # keeps the base of each fractional power positive
+    "nlp_scaling_method": "none",
+    "mu_init": 1e-5,
+    "bound_push": 1e-4,
+    "max_iter": 1000,
+}
+
+
+@dataclass(frozen=True)
+class Reply:
+    """The end of one run. The model holds the solver's point only if `has_point`."""
+
+    claim: Claim
+    message: str = ""
+    has_point: bool = False
+    bound: float | None = None
+    duals: Mapping[Any, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Backend:
+    """A solver. `integers` is None where it is not known whether the solver honours them."""
+
+    name: str
+    integers: bool | None = False
+    is_global: bool = False
+    options: Options = field(default_factory=dict)
+
+    def run(self, model: Model, seconds: float | None, verbose: bool = False) -> Reply:
+        """Solve `model` from its present values, in at most about `seconds`."""
+        raise NotImplementedError
+
+    def version(self) -> str:
+        raise NotImplementedError
+
+    def from_afar(self) -> "Backend":
+        """This solver, set for a start that may be far from a solution."""
+        if self.name not in IPOPT_FAMILY:
+            return self
+        return replace(self, options={"mu_init": 1e-3, "bound_push": 1e-2} | dict(self.options))
+
+    def cautions(self) -> list[str]:
+        """What a user of this solver should be told."""
+        return []
+
+    def claim(self, solved: bool) -> Claim:
+        """Solved or infeasible, in words that prove something only for a global solver."""
+        if self.is_global:
+            return "optimal" if solved else "infeasible"
+        return "locally_optimal" if solved else "not_found"
+
+    def claim_of_code(self, code: int, message: str) -> Claim:
+        """AMPL's solve_result_num in our words. The 100s mean "solved, but an error is likely"."""
+        if 0 <= code < 100 or 200 <= code < 300:
+            return self.claim(solved=code < 100)
+        if 400 <= code < 500 and "time" in message.lower():
+            return "time_limit"
+        return "feasible" if 100 <= code < 200 or 400 <= code < 500 else "failed"
+
+
+@contextmanager
+def noting_ctrl_c() -> Iterator[threading.Event]:
+    """Yield an event that Ctrl-C sets, for native code that swallows the KeyboardInterrupt."""
+    pressed = threading.Event()
+    ours = threading.current_thread() is threading.main_thread()
+    if not ours or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield pressed
+        return
+
+    def note(*_: object) -> None:
+        pressed.set()
+        raise KeyboardInterrupt
+
+    signal.signal(signal.SIGINT, note)
+    try:
+        yield pressed
+    except BaseException:
+        if not pressed.is_set():
+            raise
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def set_values(variables: list[Any], values: Any) -> None:
+    for variable, value in zip(variables, values, strict=True):
+        variable.set_value(float(value), skip_validation=True)

@@ -1,0 +1,136 @@
+"""IPOPT and Bonmin, as they come inside the casadi wheel."""
+
+import io
+import re
+import threading
+from contextlib import ExitStack, redirect_stderr, redirect_stdout
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import casadi
+import numpy as np
+
+from ...data import InputError
+from ...model.equations.declare import Model
+from .base import IPOPT_OPTIONS, Backend, Claim, Reply, noting_ctrl_c, set_values
+from .nlp import Nlp
+
+_CLAIMS: dict[str, Claim] = {
+    "Solve_Succeeded": "locally_optimal",
+    "Solved_To_Acceptable_Level": "locally_optimal",
+    "Feasible_Point_Found": "locally_optimal",  # a square system: there is nothing to choose
+    "Search_Direction_Becomes_Too_Small": "feasible",
+    "Infeasible_Problem_Detected": "not_found",
+    "Maximum_CpuTime_Exceeded": "time_limit",
+    "Maximum_WallTime_Exceeded": "time_limit",
+    "SUCCESS": "locally_optimal",
+    "INFEASIBLE": "not_found",
+    "LIMIT_EXCEEDED": "time_limit",
+    "USER_INTERRUPT": "interrupted",
+}
+# The programme arrives scaled, so MUMPS need not scale it again.
+_TUNED = IPOPT_OPTIONS | {
+    "mumps_scaling": 0,
+    "mumps_permuting_scaling": 0,
+    "mumps_pivot_order": 0,
+    "mumps_mem_percent": 100,
+    "min_refinement_steps": 0,
+    "acceptable_constr_viol_tol": 1e-8,
+}
+GIVE = 1e-9  # by which bounds give, since a fixed binary leaves its big-M rows with no interior
+_ONE_AT_A_TIME = threading.Lock()  # MUMPS is not thread-safe
+
+
+@dataclass(frozen=True)
+class Bundled(Backend):
+    """`name` is "ipopt" or "bonmin". IPOPT relaxes integers: the caller must allow for that.
+
+    `tuned` chooses the settings that suit Model 1 over the solver's defaults.
+    """
+
+    tuned: bool = True
+
+    def version(self) -> str:
+        about = Path(casadi.__file__).parent / "pkgconfig" / f"{self.name}.pc"
+        own = re.search(r"Version: *(\S+)", about.read_text() if about.is_file() else "")
+        return f"{own[1] if own else 'that'} in casadi {casadi.__version__}"
+
+    def run(self, model: Model, seconds: float | None, verbose: bool = False) -> Reply:
+        nlp = Nlp(model, relax=not self.integers)
+        if nlp.contradictory:
+            return Reply("not_found", "a bound or a constraint on fixed variables is broken")
+        if not nlp.variables:
+            return Reply("locally_optimal", "no variable is free", has_point=True)
+        log, found = io.StringIO(), None
+        with _ONE_AT_A_TIME, ExitStack() as stack:
+            stack.enter_context(redirect_stderr(log))
+            if not verbose:
+                stack.enter_context(redirect_stdout(log))
+            with noting_ctrl_c() as pressed:
+                solver = self._solver(nlp, seconds, verbose, log)
+                try:
+                    found = solver(
+                        x0=nlp.start, lbx=nlp.lower, ubx=nlp.upper,
+                        lbg=nlp.lower_g, ubg=nlp.upper_g,
+                    )  # fmt: skip
+                except RuntimeError as error:
+                    # Bonmin reads its options only now.
+                    if self.options and re.search("BONMIN option|type mismatch", str(error)):
+                        raise self._bad_option(log, str(error)) from error
+                    if not pressed.is_set():
+                        return Reply("failed", str(error).splitlines()[-1])
+        if found is None:
+            return Reply("interrupted")
+
+        message = solver.stats()["return_status"]
+        if message == "Invalid_Option":
+            raise self._bad_option(log)
+        claim = "interrupted" if pressed.is_set() else _CLAIMS.get(message, "failed")
+        point = nlp.values(found["x"].full().ravel())
+        # Bonmin gives the largest float when it has no incumbent.
+        usable = np.isfinite(point).all() and abs(float(found["f"])) < 1e49
+        if claim in ("not_found", "failed") or not usable:
+            return Reply(claim, message)
+        set_values(nlp.variables, point)
+        duals = {}
+        if claim == "locally_optimal" and not self.integers:
+            values = nlp.duals(found["lam_g"].full().ravel()).tolist()
+            duals = dict(zip(nlp.constraints, values, strict=True))
+        return Reply(claim, message, has_point=True, duals=duals)
+
+    def _solver(
+        self, nlp: Nlp, seconds: float | None, verbose: bool, log: io.StringIO
+    ) -> casadi.Function:
+        problem, derivatives = nlp.functions()
+        own: dict[str, Any] = {"bound_relax_factor": 0.0, "sb": "yes"}
+        if self.tuned:  # a solve that takes longer than this has stalled: another start is quicker
+            own |= _TUNED | {"max_iter": 200 + len(nlp.variables) // 20}
+        settings = derivatives | {
+            "print_time": False,
+            "no_nlp_grad": True,
+            "calc_lam_p": False,
+            "show_eval_warnings": False,
+            "error_on_fail": False,
+        }
+        if self.integers:
+            own |= {"print_level": 0, "bound_relax_factor": GIVE}
+            settings |= {"discrete": nlp.discrete, "calc_multipliers": False}
+        else:
+            own |= {"print_level": 5 * verbose, "option_file_name": ""}
+        if seconds is not None:
+            own["time_limit" if self.integers else "max_wall_time"] = max(seconds, 1e-3)
+        settings[self.name] = own | dict(self.options)
+        try:
+            return casadi.nlpsol("flowbatch", self.name, problem, settings)
+        except RuntimeError as error:
+            raise self._bad_option(log, str(error)) from error
+
+    def _bad_option(self, log: io.StringIO, detail: str = "") -> InputError:
+        given = ", ".join(f"{key}={value}" for key, value in self.options.items())
+        lines = (detail or log.getvalue()).strip().splitlines()
+        cause = re.sub(r"^.*\.cpp:\d+: ", "", lines[-1]) if lines else "not usable in this build"
+        return InputError(f"option: {self.name} refuses {given or 'its options'}: {cause}")
+
+
+IPOPT = Bundled("ipopt")

@@ -1,0 +1,104 @@
+"""AMPL's .nl and .sol files, through which outside solvers get a model and answer."""
+
+import io
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.opt import ReaderFactory, ResultsFormat
+from pyomo.repn.plugins.nl_writer import NLWriter
+
+from ...data import InputError
+from ...model.curves import Array
+from ...model.editing.edits import active_objective
+from ...model.equations.declare import Model
+from .base import set_values
+from .nlp import Nlp
+
+
+@dataclass(frozen=True)
+class NlFile:
+    """A model as .nl text, with what is needed to map a solver's answer back onto it."""
+
+    text: str
+    variables: list[Any]
+    constraints: list[Any]
+    variable_factors: Array
+    constraint_factors: Array
+    objective_factor: float
+    row_names: str
+    column_names: str
+
+    def load(self, values: list[float]) -> None:
+        set_values(self.variables, np.array(values) / self.variable_factors)
+
+    def duals(self, values: list[float]) -> dict[Any, float]:
+        if len(values) != len(self.constraints):
+            return {}
+        duals = np.array(values) * self.constraint_factors / self.objective_factor
+        return dict(zip(self.constraints, duals.tolist(), strict=True))
+
+
+def plain_nl(model: Model, *, scale: bool = False) -> NlFile:
+    """The model with its names, in its own units unless it exports a `scaling_factor`."""
+    text, rows, columns = io.StringIO(), io.StringIO(), io.StringIO()
+    info = NLWriter().write(
+        model, text, rows, columns,
+        symbolic_solver_labels=True, linear_presolve=False, scale_model=scale,
+    )  # fmt: skip
+    variables, constraints, objectives = info.scaling or (1.0, 1.0, [1.0])
+    return NlFile(
+        text.getvalue(), info.variables, info.constraints, np.array(variables),
+        np.array(constraints), objectives[0], rows.getvalue(), columns.getvalue(),
+    )  # fmt: skip
+
+
+def scaled_nl(model: Model) -> NlFile:
+    """The model scaled as the bundled solvers see it, so that units play no part."""
+    try:
+        nlp = Nlp(model)
+    except InputError:  # it has a function that only the solver can evaluate
+        return plain_nl(model)
+    own = model.scaling_factor
+    model.del_component(own)
+    try:
+        model.scaling_factor = factors = pyo.Suffix(direction=pyo.Suffix.EXPORT)
+        scaled = [*nlp.variables, active_objective(model), *nlp.constraints]
+        for component, scale in zip(scaled, [*nlp.scale, *nlp.row_scale], strict=True):
+            factors[component] = float(1 / scale)
+        return plain_nl(model, scale=True)
+    finally:
+        model.del_component("scaling_factor")
+        model.scaling_factor = own
+
+
+@dataclass(frozen=True)
+class SolFile:
+    """A solver's answer. `code` is AMPL's: under 100 solved, 200s infeasible, 400s at a limit."""
+
+    code: int
+    message: str
+    values: list[float]
+    duals: list[float]
+
+
+def read_sol(path: Path) -> SolFile:
+    try:
+        results = ReaderFactory(ResultsFormat.sol)(str(path), suffixes=["dual"])
+    except OSError as error:
+        raise InputError(f"{path}: cannot read: {error.strerror}") from error
+    except (ValueError, IndexError) as error:
+        raise InputError(
+            f"{path}: not a whole AMPL .sol file in text form, as -AMPL writes"
+        ) from error
+    values, duals = [], []
+    if len(results.solution):
+        solution = results.solution(0)
+        values = [entry["Value"] for entry in solution.variable.values()]
+        duals = [entry["Dual"] for entry in solution.constraint.values()]
+    message = str(results.solver.message).replace("\\x3a", ":")
+    finite = all(map(math.isfinite, values))
+    return SolFile(results.solver.id, message, values if finite else [], duals)

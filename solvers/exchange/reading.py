@@ -1,0 +1,97 @@
+"""The way back: an outside solver's .sol for an exported .nl."""
+
+from pathlib import Path
+from typing import Literal
+
+import pyomo.environ as pyo
+from pydantic import BaseModel
+
+from ...data import InputError, Instance
+from ...data.instance import require_batches
+from ...data.text import read_json
+from ...data.validation import validated
+from ...model.editing.edited import EditedModel
+from ...model.editing.edits import Extend
+from ...model.equations.maximum import Forgetting
+from ...model.numerics.starts import simulated_starts
+from ..backends.base import Backend, Reply, set_values
+from ..backends.nl import read_sol
+from ..result import Result
+from ..search.trace import Trace
+from ..settings import Deadline, Settings
+from ..single.judge import judge
+from ..summary import summarise
+
+RECORD = ".flowbatch.json"
+
+
+class Record(BaseModel):
+    """Written beside an .nl file: what it takes to build its model again and map a .sol onto it."""
+
+    format: Literal[1] = 1
+    instance: Instance
+    batches: int
+    forgetting: Forgetting
+    edited: bool
+    edit_digest: str | None = None
+    columns: list[str]
+    rows: list[str]
+
+
+def read_solution(path: str | Path, *, extend: Extend | None = None) -> Result:
+    """Check an outside solver's .sol for an exported .nl, and return it as any other result.
+
+    The file that `export` wrote beside the .nl must be beside the .sol, under the same stem.
+    An edited model needs its `extend` again: no code is run because a file names it.
+    """
+    path = Path(path)
+    answer, beside = read_sol(path), path.with_suffix(RECORD)
+    if not beside.is_file():
+        raise InputError(f"{path}: {beside.name}, which the export wrote, must be beside it")
+    record = validated(Record, read_json(beside, 200_000_000), str(beside))
+    if record.edited != (extend is not None):
+        raise InputError(
+            f"{path}: its model was exported with an edit; give the same --extend again"
+            if record.edited
+            else f"{path}: its model was exported without an edit, so --extend does not apply"
+        )
+    settings = Settings(batches=record.batches, forgetting=record.forgetting, extend=extend)
+    model = unsolved(record.instance, record.batches, settings)
+    trace = Trace(record.instance, settings, Deadline())
+    if path.stat().st_mtime < beside.stat().st_mtime:
+        trace.warnings.append(
+            f"{path.name} is older than {beside.name}, and may answer an earlier export."
+        )
+    if len({record.edit_digest, getattr(extend, "digest", None)} - {None}) > 1:
+        trace.warnings.append(
+            "The edit differs from the one exported, so the solver's claim may not hold."
+        )
+    words = answer.message.replace(":", " ").split()
+    trace.solver = f"outside ({words[0][:30]})" if words else "outside"
+    claim = Backend(trace.solver).claim_of_code(answer.code, answer.message)
+
+    reply = Reply("failed" if claim == "locally_optimal" else claim, answer.message)
+    if answer.values and claim != "not_found":
+        variables, rows = (
+            {entry.name: entry for entry in model.pyomo.component_data_objects(kind)}
+            for kind in (pyo.Var, pyo.Constraint)
+        )
+        if len(answer.values) != len(record.columns):
+            raise InputError(
+                f"{path}: holds {len(answer.values)} values, but the exported model has "
+                f"{len(record.columns)} variables"
+            )
+        if missing := [n for n in record.columns if n not in variables] + [
+            n for n in record.rows if n not in rows
+        ]:
+            raise InputError(f"{path}: its model has {missing[0]}, which this edit does not make")
+        set_values([variables[name] for name in record.columns], answer.values)
+        duals = {rows[name]: dual for name, dual in zip(record.rows, answer.duals, strict=False)}
+        reply = Reply(claim, answer.message, has_point=True, duals=duals)
+    trace.record(judge(model, reply, trace.deadline))
+    return summarise(trace)
+
+
+def unsolved(instance: Instance, batches: int, settings: Settings) -> EditedModel:
+    require_batches(instance, batches)
+    return EditedModel(simulated_starts(instance, batches)[0], settings.forgetting, settings.extend)

@@ -1,0 +1,95 @@
+"""Export a model for another solver."""
+
+import json
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from ...data import InputError, Instance
+from ...data.files import replacing, require_writable
+from ...data.sources import Source, as_instance
+from ...model.equations.declare import Model
+from ..backends.nl import plain_nl
+from ..result import Result
+from ..settings import Settings
+from ..solving import solve_with
+from .lp import is_quadratic, lp_text
+from .reading import RECORD, Record, unsolved
+
+ENDINGS = (".nl", ".lp", ".gms", ".bar")
+
+
+@dataclass(frozen=True)
+class Export:
+    """The files written, what they hold in words, and the solve that gave their N and start."""
+
+    files: tuple[Path, ...]
+    meaning: str
+    result: Result
+
+
+def export(instance: Source, path: str | Path, **keywords: Any) -> Export:
+    """Write the model as .nl, .lp, .gms or .bar, by the ending of `path`.
+
+    It takes the keywords of `solve`, and solves first: for the best N unless `batches` is given,
+    and for the starting point. If a file needs a schedule and none is found, none is written.
+    """
+    instance, settings, path = as_instance(instance), Settings(**keywords), Path(path)
+    ending = path.suffix.lower()
+    if ending not in ENDINGS:
+        raise InputError(f"{path}: a model is exported as {', '.join(ENDINGS)}")
+    require_writable(path)
+    solved = solve_with(instance, settings)
+    model, result = solved.model, replace(solved, model=None)
+    meaning = "The exact model, with the solved schedule as its starting point."
+    if result.status == "interrupted":
+        return Export((), "Nothing was written: the solve was interrupted.", result)
+    if model is None:
+        if settings.batches is None:
+            return Export((), "Nothing was written: no N gave a schedule. Name an N.", result)
+        model = unsolved(instance, settings.batches, settings).pyomo
+        meaning = "The exact model. No schedule was found, so it starts from a simulated one."
+        if ending == ".lp" and not is_quadratic(model):
+            return Export(
+                (), "Nothing was written: there is no schedule to linearise about.", result
+            )
+
+    texts: dict[Path, str] = {}
+    if ending == ".nl":
+        texts = _nl_files(model, path, instance, settings)
+    elif ending == ".lp":
+        texts[path], meaning = lp_text(model)
+    with ExitStack() as stack:  # all drafts first, so that the files change together
+        for name, text in texts.items():
+            stack.enter_context(replacing(name)).write_text(text, encoding="utf-8", newline="")
+        if not texts:
+            _write_with_pyomo(model, stack.enter_context(replacing(path)))
+    return Export(tuple(texts) or (path,), meaning, result)
+
+
+def _nl_files(model: Model, path: Path, instance: Instance, settings: Settings) -> dict[Path, str]:
+    nl = plain_nl(model)
+    record = Record(
+        instance=instance,
+        batches=len(model.batches),
+        forgetting=settings.forgetting,
+        edited=settings.extend is not None,
+        edit_digest=getattr(settings.extend, "digest", None),
+        columns=[variable.name for variable in nl.variables],
+        rows=[row.name for row in nl.constraints],
+    )
+    return {
+        path: nl.text,
+        path.with_suffix(".row"): nl.row_names,
+        path.with_suffix(".col"): nl.column_names,
+        path.with_suffix(RECORD): json.dumps(record.model_dump(mode="json")) + "\n",
+    }
+
+
+def _write_with_pyomo(model: Model, path: Path) -> None:
+    kind = {".gms": "gams", ".bar": "bar"}[path.suffix.lower()]
+    try:
+        model.write(str(path), format=kind, io_options={"symbolic_solver_labels": True})
+    except (RuntimeError, ValueError) as error:
+        raise InputError(f"{path.name}: this format cannot hold the model: {error}") from error

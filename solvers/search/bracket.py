@@ -1,0 +1,76 @@
+"""Find the whole number with the least merit in few evaluations, where merit has one valley."""
+
+from collections.abc import Callable, Iterator
+
+from ..single.verdict import Merit
+from .trace import Trace
+
+UNKNOWN = 3  # the tier of a merit that says nothing, such as a solver's failure
+FLAT = 1e-6  # a bracket whose ends are this near the best, relatively, has nothing left to give
+BLIND_PROBES = 64
+
+
+def bracket_search(trace: Trace, estimate: int) -> None:
+    trace.expected = min(6, trace.limit)
+    bracket(lambda batches: trace.attempt(batches).merit, estimate, trace.limit)
+
+
+def bracket(merit_of: Callable[[int], Merit], guess: int, limit: int, width: int = 1) -> int:
+    """The best of 1 … `limit`: stride downhill from `guess`, then close in to within `width`."""
+    merits = {guess: merit_of(guess)}
+    probes = _spread(guess, limit)
+    while True:
+        best = min(merits, key=lambda n: (merits[n], n))
+        following = _next(merits, best, guess, limit, width)
+        if merits[best][0] == UNKNOWN or (following is None and merits[best][0] == UNKNOWN - 1):
+            following = next((n for n in probes if n not in merits), None)
+        if following is None:
+            return best
+        merits[following] = merit_of(following)
+
+
+def _next(merits: dict[int, Merit], best: int, guess: int, limit: int, width: int) -> int | None:
+    low = max((n for n in merits if n < best), default=0)
+    high = min((n for n in merits if n > best), default=limit + 1)
+    stride = max(width, round(0.03 * guess), abs(best - guess))
+    if high > limit > best:
+        return min(best + stride, limit)
+    if low < 1 < best:
+        return max(best - stride, (best + 1) // 2)
+
+    wider = high if high - best >= best - low else low
+    if abs(wider - best) <= width:
+        return _past_failures(merits, best, limit)
+    tier, middle = merits[best]
+    if not all(end in merits and merits[end][0] == tier for end in (low, high)):
+        return (best + wider) // 2
+    left, right = merits[low][1] - middle, merits[high][1] - middle
+    if max(left, right) <= FLAT * abs(middle):
+        return None
+    a, b = best - low, high - best
+    vertex = round(best + (left * b * b - right * a * a) / (2 * (left * b + right * a)))
+    if abs(vertex - best) >= width and low < vertex < high:
+        return vertex
+    return best + (width if wider > best else -width)
+
+
+def _past_failures(merits: dict[int, Merit], best: int, limit: int) -> int | None:
+    """A failure beside the best is no sign that the merit rises there: look two further."""
+    for direction in (1, -1):
+        for n in range(best + direction, best + 4 * direction, direction):
+            if 1 <= n <= limit and n not in merits:
+                if n != best + direction:
+                    return n
+                break
+            if n not in merits or merits[n][0] != UNKNOWN:
+                break
+    return None
+
+
+def _spread(guess: int, limit: int) -> Iterator[int]:
+    """Where to look with nothing to go by: outward by growing factors, then in between."""
+    reach = min(limit, 16 * guess)
+    outward = [round(guess * 1.25**power) for step in range(1, 13) for power in (step, -step)]
+    nearest = sorted(range(1, reach + 1), key=lambda n: abs(n - guess))
+    places = dict.fromkeys(min(max(n, 1), reach) for n in [*outward, *nearest[:BLIND_PROBES]])
+    yield from list(places)[:BLIND_PROBES]

@@ -1,0 +1,140 @@
+"""Step 3 of Algorithm 1: solve the model of one N, from as many starts as it takes."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ...data import Instance
+from ...model.curves import Array
+from ...model.editing.edited import EditedModel
+from ...model.numerics.simulation import simulate
+from ...model.numerics.starts import fit_sizes, random_profiles, ranked_schedules, simulated_starts
+from ...model.numerics.times import experience_cap
+from ...model.schedule import Schedule
+from ...model.values import holding
+from ..backends.base import Backend, Reply
+from ..backends.bundled import IPOPT
+from ..settings import Deadline, Settings
+from .branching import backend_for, branch
+from .descent import descend, shorten
+from .judge import judge
+from .verdict import Verdict
+
+TRIES = 3  # starts for an N that fails
+
+
+def solve_n(
+    instance: Instance, batches: int, settings: Settings, deadline: Deadline, like: Array | None
+) -> Verdict:
+    """The best schedule found with N = `batches`. `like` is the sizes of another N, if any."""
+    starts = simulated_starts(instance, batches, like)
+    if settings.extend is None and starts[0].experience.max() > experience_cap(instance):
+        return _runaway(instance, batches)  # the starts include the sizes that gain the least
+    model = EditedModel(starts[0], settings.forgetting, settings.extend)
+    if "all_parts" in model.edit.replaced:
+        return best_of(model, starts[:TRIES], settings, deadline, settings.starts)
+
+    lower, upper = limits = model.size_limits()
+    misfit = max(lower.sum() / instance.parts, instance.parts / max(upper.sum(), 1e-300))
+    if misfit > 1 + 1e-9 or np.any(lower > upper):
+        detail = "the limits on sizes leave no room"
+        return Verdict(batches, "ruled_out", detail, cost=misfit, edit_acted=model.edited or None)
+    if misfit > 1 - 1e-9:  # the sizes have no freedom, and an interior-point method no interior
+        forced = lower if lower.sum() > (1 - 1e-9) * instance.parts else upper
+        return time_sizes(model, forced, settings, deadline)
+    if model.edited:
+        sizes = fit_sizes(np.array([start.sizes for start in starts]), instance.parts, *limits)
+        starts = ranked_schedules(instance, sizes)
+
+    def sequence() -> Iterator[Schedule]:
+        """Then seeded random sizes. Every other start has its operations as early as can be."""
+        yield starts[0]
+        shapes = random_profiles(batches, max(settings.starts, TRIES) - 1, settings.seed)
+        shapes[0] = starts[0].sizes
+        for number, sizes in enumerate(fit_sizes(shapes, instance.parts, *limits)):
+            yield ranked_schedules(instance, sizes, early=number % 2 == 0)[0]
+
+    return best_of(model, sequence(), settings, deadline, settings.starts)
+
+
+def time_sizes(model: EditedModel, sizes: Array, settings: Settings, deadline: Deadline) -> Verdict:
+    """The best timing of given sizes."""
+    timings = [simulate(model.instance, sizes, early=early) for early in (False, True)]
+    timings.sort(key=lambda timing: timing.merit()[0])
+    if not model.edited and timings[0].runs_away[0]:
+        return _runaway(model.instance, model.batches)
+    with holding(zip(model.pyomo.Q.values(), sizes, strict=True)):
+        return best_of(model, (timing.schedule(0) for timing in timings), settings, deadline, 1)
+
+
+def best_of(
+    model: EditedModel, starts: Iterable[Schedule], settings: Settings, deadline: Deadline,
+    wanted: int,
+) -> Verdict:  # fmt: skip
+    """Solve from `wanted` starts, and from more while there is no schedule."""
+    backend, warnings = backend_for(model, settings)
+    best, late = None, 0
+    try:
+        for count, start in enumerate(starts, 1):
+            verdict = _solve_from(model, start, backend, deadline, settings.verbose, best)
+            over = deadline.passed or verdict.interrupted
+            if over and verdict.schedule is None:
+                verdict = _as_simulated(model, start, verdict, deadline)
+            best, late = (best or verdict).better_of(verdict), late + (verdict.status == "late")
+            settled = over or verdict.status in ("optimal", "infeasible", "time_limit")
+            if settled or (count >= wanted and (best.schedule or late >= 2)):
+                break
+    except KeyboardInterrupt:
+        best = replace(best or Verdict(model.batches, ""), status="interrupted")
+    assert best is not None
+    acted = model.edit.changed_anything if model.edited else None
+    return replace(best, solver=backend.name, warnings=warnings + best.warnings, edit_acted=acted)
+
+
+def _solve_from(
+    model: EditedModel, start: Schedule, backend: Backend, deadline: Deadline, verbose: bool,
+    so_far: Verdict | None,
+) -> Verdict:  # fmt: skip
+    """One solve from `start`, after the best `so_far`. A late start is first made shorter."""
+    if so_far is not None:
+        backend = backend.from_afar()
+    model.load(start)
+    due = model.instance.due_date
+    if start.lead_time > due and "time_zero" not in model.edit.replaced:
+        reply = shorten(model, IPOPT if backend.integers else backend, deadline, verbose)
+        shortened = reply.claim == "locally_optimal"
+        if deadline.passed or reply.claim == "interrupted":
+            return Verdict(model.batches, "time_limit" if shortened else reply.claim)
+        if not shortened:
+            model.load(start)
+        elif (lead := model.schedule().lead_time) > due:
+            if not backend.is_global:
+                return Verdict(model.batches, "late", lead_time=lead)
+            verdict = branch(model, backend, deadline, verbose)
+            return verdict if verdict.schedule else replace(verdict, lead_time=lead)
+    if backend.integers:
+        return branch(model, backend, deadline, verbose)
+    reply = descend(model, backend, deadline, verbose)
+    to_beat = so_far.cost - 1e-9 * abs(so_far.cost) if so_far and so_far.schedule else np.inf
+    if reply.has_point and model.cost() >= to_beat:
+        reply = replace(reply, has_point=False)  # which spares the check
+    return judge(model, reply, deadline)
+
+
+def _as_simulated(
+    model: EditedModel, start: Schedule, verdict: Verdict, deadline: Deadline
+) -> Verdict:
+    """When time runs out with no schedule at all, the start may pass as one."""
+    if verdict.status not in ("time_limit", "interrupted"):
+        return verdict
+    model.load(simulate(model.instance, start.sizes, tolerance=1e-10).schedule(0))
+    checked = judge(model, Reply("time_limit", has_point=True, bound=verdict.bound), deadline)
+    if checked.schedule is None:
+        return verdict
+    return replace(checked, status=verdict.status, detail="the simulated start, not optimised")
+
+
+def _runaway(instance: Instance, batches: int) -> Verdict:
+    detail = f"experience runs away, past {experience_cap(instance):,.0f}"
+    return Verdict(batches, "ruled_out", detail, cost=batches)
