@@ -26,6 +26,7 @@ class EditedModel:
         self.edit, self.edited = apply_edit(self.pyomo, extend), extend is not None
         self.objective = active_objective(self.pyomo)
         self.stalls = False  # whether a solver has stalled in the bend of its max
+        self.thorough = True  # a search may put off the Pyomo part of the check until it is over
 
     def load(self, start: Schedule) -> None:
         load_schedule(self.pyomo, start)
@@ -51,6 +52,6 @@ class EditedModel:
         """By the plain check and, unless that finds it far off, by the Pyomo model too."""
         skip = unchecked(self.edit.replaced)
         found = check_schedule(self.schedule(), skip=skip, tolerance=tolerance)
-        if not any(violation.amount > FAR_OFF for violation in found):
+        if self.thorough and not any(violation.amount > FAR_OFF for violation in found):
             found += check_model(self.pyomo, tolerance)
         return max(found, key=lambda violation: violation.amount, default=None)
