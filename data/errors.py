@@ -1,8 +1,13 @@
 """What flowbatch raises, and warns with, about its input."""
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 __all__ = ["InputError", "InputWarning"]
+
+_HEARD: ContextVar[list[str]] = ContextVar("heard")
 
 
 class InputError(ValueError):
@@ -14,4 +19,15 @@ class InputWarning(UserWarning):
 
 
 def warn(message: str) -> None:
+    _HEARD.get([]).append(message)
     warnings.warn(message, InputWarning, stacklevel=3)
+
+
+@contextmanager
+def noting_warnings() -> Iterator[list[str]]:
+    """Yield a list that gathers the messages of `warn`, whatever filters the user has set."""
+    token = _HEARD.set([])
+    try:
+        yield _HEARD.get()
+    finally:
+        _HEARD.reset(token)

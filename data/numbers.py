@@ -4,12 +4,10 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from .cells import Cell
-
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")  # 1.234 or 1,234: it could be either
 
 
-def decimal_mark(cells: Iterable[Cell], separator: str) -> str | None:
+def decimal_mark(cells: Iterable[str | float], separator: str) -> str | None:
     """The mark that a table's numbers use, if its unambiguous ones agree on one."""
     marks = {_own_mark(_plain(cell)) for cell in cells if isinstance(cell, str)} - {None}
     if marks:
@@ -17,7 +15,7 @@ def decimal_mark(cells: Iterable[Cell], separator: str) -> str | None:
     return None if separator == ";" else ""  # no sign either way: 1.234 is as it looks
 
 
-def parse_number(cell: Cell, mark: str | None) -> float:
+def parse_number(cell: str | float, mark: str | None) -> float:
     """The number in `cell`. A ValueError says why there is none."""
     if not isinstance(cell, str):
         return cell

@@ -21,7 +21,13 @@ def paper_instance(number: int) -> Instance:
         Machine(setup=setup, unit_time=unit_time, learning=learning)
         for setup, unit_time, learning in zip(_SETUPS, _UNIT_TIMES, _LEARNING[column], strict=True)
     )
-    return Instance(parts=60, due_date=10_000, deterioration=_DETERIORATION[row], machines=machines)
+    return Instance(
+        formulation="published",
+        parts=60,
+        due_date=10_000,
+        deterioration=_DETERIORATION[row],
+        machines=machines,
+    )
 
 
 # fmt: off

@@ -4,12 +4,12 @@ from pathlib import Path
 from typing import Any
 
 from .cells import text_sheets, workbook_sheets
-from .errors import InputError
-from .instance import Instance
+from .errors import InputError, noting_warnings
+from .instance import Instance, amended
 from .paper import DATA_SETS, paper_instance
 from .table import read_table
 from .text import read_json, read_toml
-from .validation import Location, in_words, validated
+from .validation import Location, in_words
 
 __all__ = ["load_instance"]
 
@@ -25,7 +25,8 @@ def load_instance(source: str | Path, *, encoding: str | None = None, **override
     `encoding` is for a text file in neither Unicode nor Windows-1252.
     """
     given = {key: value for key, value in overrides.items() if value is not None}
-    fields, rows = _read(str(source), encoding)
+    with noting_warnings() as warned:
+        fields, rows = _read(str(source), encoding)
 
     def place(location: Location) -> str:
         if location and location[0] in given:
@@ -39,7 +40,7 @@ def load_instance(source: str | Path, *, encoding: str | None = None, **override
     for name in ("parts", "due_date"):
         if rows is not None and name not in fields | given:
             raise InputError(f"{source}: {name}: is missing; give --{name.replace('_', '-')}")
-    return validated(Instance, fields | given, place)
+    return amended(fields, given, warned, place)
 
 
 def as_instance(source: Source) -> Instance:

@@ -9,8 +9,9 @@ from typing import get_args
 
 from .cells import Cell, Sheet
 from .errors import InputError, warn
+from .fields import Formulation
 from .headings import is_figure, key, stated_unit, time_unit
-from .instance import Formulation, Instance
+from .instance import Instance
 from .validation import nearest
 
 SETTINGS = {key(name): name for name in Instance.model_fields if name != "machines"}

@@ -36,6 +36,14 @@ _COUNTS = {
 }
 
 
+class FieldError(ValueError):
+    """A fault that shows only beside other fields, and the field that it is laid to."""
+
+    def __init__(self, location: Location, cause: str) -> None:
+        super().__init__(f"{in_words('', location)}: {cause}")
+        self.location, self.cause = location, cause
+
+
 def validated(
     kind: type[Record], fields: Any, place: Callable[[Location], str] | str = ""
 ) -> Record:
@@ -48,8 +56,11 @@ def validated(
     except ValidationError as error:
         # A misspelt key also shows as a missing one, and the misspelling says more.
         first = min(error.errors(), key=lambda found: found["type"] != "extra_forbidden")
-    where = place(first["loc"]) if callable(place) else in_words(place, first["loc"])
-    raise InputError(": ".join(filter(None, [where, _cause(first, kind)])))
+    location, cause = first["loc"], _cause(first, kind)
+    if isinstance(fault := first.get("ctx", {}).get("error"), FieldError):
+        location, cause = location + fault.location, fault.cause
+    where = place(location) if callable(place) else in_words(place, location)
+    raise InputError(": ".join(filter(None, [where, cause])))
 
 
 def in_words(source: str, location: Location) -> str:

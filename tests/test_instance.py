@@ -113,7 +113,7 @@ def test_learning_as_a_rate(rate):
 
 def test_a_rate_in_place_of_the_gradient_is_remarked_on():
     result = solve(written("shop.toml", SHOP.replace("0.33", "0.8")), batches=2)
-    assert "give it as learning_rate" in result.warnings[0]
+    assert "give it as learning_rate" in result.warnings[1]
 
 
 def test_a_forgetting_time_with_no_effect_is_remarked_on():
