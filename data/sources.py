@@ -3,19 +3,17 @@
 from pathlib import Path
 from typing import Any
 
-from .cells import text_sheets, workbook_sheets
 from .errors import InputError, noting_warnings
 from .instance import Instance, amended
 from .paper import DATA_SETS, paper_instance
-from .table import read_table
+from .tables import TABLE_ENDINGS, read_sheets
+from .tables.shop import ShopTable, read_shop
 from .text import read_json, read_toml
 from .validation import Location, in_words
 
 __all__ = ["load_instance"]
 
 Source = Instance | str | Path
-_TEXT_TABLES = (".csv", ".tsv", ".txt", ".tab")
-_WORKBOOKS = (".xlsx", ".xlsm")
 
 
 def load_instance(source: str | Path, *, encoding: str | None = None, **overrides: Any) -> Instance:
@@ -26,19 +24,19 @@ def load_instance(source: str | Path, *, encoding: str | None = None, **override
     """
     given = {key: value for key, value in overrides.items() if value is not None}
     with noting_warnings() as warned:
-        fields, rows = _read(str(source), encoding)
+        fields, table = _read(str(source), encoding, given)
 
     def place(location: Location) -> str:
         if location and location[0] in given:
             return in_words("", location)
-        if rows is None or not location:
-            return in_words(str(source), location)
-        if len(location) > 1 and isinstance(location[1], int):
-            return in_words(f"{source}: row {rows[location[1]]}", location[2:])
+        if table and len(location) > 1 and location[0] == "machines":
+            return in_words(f"{source}: {table.table.rows[int(location[1])].place}", location[2:])
+        if table and location and location[0] in table.settings:
+            return in_words(f"{source}: row {table.settings[str(location[0])].row}", location)
         return in_words(str(source), location)
 
     for name in ("parts", "due_date"):
-        if rows is not None and name not in fields | given:
+        if table and name not in fields | given:
             raise InputError(f"{source}: {name}: is missing; give --{name.replace('_', '-')}")
     return amended(fields, given, warned, place)
 
@@ -47,8 +45,10 @@ def as_instance(source: Source) -> Instance:
     return source if isinstance(source, Instance) else load_instance(source)
 
 
-def _read(source: str, encoding: str | None) -> tuple[dict[str, Any], list[int] | None]:
-    """The source's fields and, for a table, the row of each machine."""
+def _read(
+    source: str, encoding: str | None, overrides: dict[str, Any]
+) -> tuple[dict[str, Any], ShopTable | None]:
+    """The source's fields and, for a table, where each of them stands."""
     if source.startswith("paper:"):
         number = source.removeprefix("paper:")
         if number not in map(str, DATA_SETS):
@@ -56,10 +56,9 @@ def _read(source: str, encoding: str | None) -> tuple[dict[str, Any], list[int] 
         return paper_instance(int(number)).model_dump(), None
     path = Path(source)
     ending = path.suffix.lower()
-    if ending in _TEXT_TABLES + _WORKBOOKS:
-        sheets = workbook_sheets(path) if ending in _WORKBOOKS else text_sheets(path, encoding)
-        table = read_table(path, sheets)
-        return table.fields, table.rows
+    if ending in TABLE_ENDINGS:
+        table = read_shop(path, read_sheets(path, encoding), overrides)
+        return table.fields, table
     if ending not in (".toml", ".json"):
         raise InputError(
             f"{source}: a source is a .toml, .json, .csv, .tsv, .txt or .xlsx file, "

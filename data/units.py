@@ -21,6 +21,8 @@ _SPELLINGS = {
     "shifts": "shifts?",
     "days": "d|days?",
     "weeks": "wks?|weeks?",
+    "months": "months?",
+    "years": "yrs?|years?",
 }
 _TERM = r"([+-]?[\d.,](?:[\d.,' ]*\d)?(?:e[+-]?\d+)?) ?([^\W\d_]+)\.? ?"
 _CLOCK = r"(?:(\d+):)?(\d+):([0-5]\d(?:[.,]\d+)?) ?([^\W\d_]*)"
@@ -110,12 +112,13 @@ def convert(time: float, unit: str | None) -> float:
         return float(time)
     for name in (time.unit, unit):
         if name not in MILLISECONDS:
-            cause = "have no fixed working length" if name in _SPELLINGS else "is not a known unit"
-            raise ValueError(
-                f"{time} cannot be put in {unit}, since {name} {cause}; "
-                "use one unit, or only s, min and h"
-            )
+            raise ValueError(_no_way(time, name, unit))
     return time * MILLISECONDS[time.unit] / MILLISECONDS[str(unit)]
+
+
+def _no_way(time: float, odd: str | None, unit: str | None) -> str:
+    cause = "have no fixed working length" if odd in _SPELLINGS else "is not a known unit"
+    return f"{time} cannot be put in {unit}, since {odd} {cause}; use one unit, or s, min and h"
 
 
 def common_unit(times: Mapping[Location, float]) -> str | None:
@@ -127,6 +130,9 @@ def common_unit(times: Mapping[Location, float]) -> str | None:
     units = list(dict.fromkeys(stated.values()))
     if not units:
         return None
+    if len(units) > 1 and (odd := [w for w, unit in stated.items() if unit not in MILLISECONDS]):
+        other = next(unit for unit in units if unit != stated[odd[0]])
+        raise FieldError(odd[0], _no_way(times[odd[0]], stated[odd[0]], other))
     single = len(units) == 1 and units != [CLOCK]
     for where, time in times.items():
         if where not in stated and time and (not single or where[-1] in ("setup", "unit_time")):

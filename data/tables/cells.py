@@ -1,0 +1,108 @@
+"""The cells of a sheet, before they mean anything."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date, time, timedelta
+from numbers import Real
+from typing import Any, Literal
+
+MAX_ROWS, MAX_COLUMNS = 2000, 256
+_BLANK = ("", "-", "–", "—", "n/a", "na", "none", "null")
+_FIGURE = re.compile(r"'?[+−-]?[.,]?\d[\d.,:'’\s]*(e[+-]?\d+)?(%|‰|[^\W\d_]+\b[\w\s./]*)?", re.I)
+
+
+@dataclass(frozen=True, slots=True)
+class Cell:
+    """A value and its place in the file, counted from 1. The rest is known only of a workbook."""
+
+    value: str | float | date | timedelta = ""
+    row: int = 0
+    column: int = 0
+    shown: str = ""  # what its format shows beside a number, or the form of a time, as "mm:ss"
+    merged: Literal["", "down", "across"] = ""  # how it came by the value of another cell
+    hidden: bool = False
+    struck: bool = False
+    sums: bool = False  # its formula sums up or averages the cells above
+    comment: str = ""
+
+    @property
+    def text(self) -> str:
+        return f"{self.value:.15g}" if isinstance(self.value, float) else str(self.value)
+
+    @property
+    def empty(self) -> bool:
+        return self.value == "" or self.merged == "across"
+
+    @property
+    def blank(self) -> bool:
+        """Empty, or a mark for nothing."""
+        return self.empty or self.text.lower() in _BLANK
+
+    @property
+    def figure(self) -> bool:
+        """Whether it holds a number or a length of time, perhaps with a unit."""
+        if isinstance(self.value, str):
+            return not self.empty and bool(_FIGURE.fullmatch(self.value[:80]))
+        return not self.empty and not isinstance(self.value, date)
+
+
+Line = list[Cell]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """One reading of a file: a worksheet, or text split at `separator`. Its rows are of one length.
+
+    `beyond` names a limit that the sheet passes. It counts only against the sheet of the table.
+    """
+
+    rows: list[Line]
+    name: str = ""
+    separator: str = ""
+    beyond: str = ""
+
+    @classmethod
+    def of(cls, values: Iterable[Iterable[Any]], separator: str = "", beyond: str = "") -> "Sheet":
+        """A sheet of plain values."""
+        rows = [list(row) for row in values]
+        width = max(map(len, rows), default=0)
+        cells = [
+            [Cell(plain(v), number, i) for i, v in enumerate(row + [""] * (width - len(row)), 1)]
+            for number, row in enumerate(rows, 1)
+        ]
+        return cls(cells, "", separator, beyond)
+
+
+def plain(value: Any) -> str | float | date | timedelta:
+    """Any value as one of the kinds that a cell holds."""
+    if isinstance(value, str):
+        return value.strip()
+    if value is None or str(value) in ("nan", "NaT", "<NA>"):
+        return ""
+    if isinstance(value, time):
+        return timedelta(0, value.second, value.microsecond, 0, value.minute, value.hour)
+    if isinstance(value, date | timedelta):
+        return value
+    return float(value) if isinstance(value, Real) and not isinstance(value, bool) else str(value)
+
+
+def filled(line: Iterable[Cell]) -> Line:
+    return [cell for cell in line if not cell.empty]
+
+
+def quoted(line: Iterable[Cell]) -> str:
+    """A row as a message shows it."""
+    text = ", ".join(cell.text for cell in filled(line))
+    return repr(text if len(text) <= 60 else text[:59] + "…")
+
+
+def letters(column: int) -> str:
+    """Column 28 as AB."""
+    return letters((column - 1) // 26) + chr(ord("A") + (column - 1) % 26) if column else ""
+
+
+def past_limits(rows: int, columns: int, most_rows: int) -> str:
+    if rows > most_rows:
+        return f"longer than the limit of {most_rows:,} rows"
+    return f"wider than the limit of {MAX_COLUMNS} columns" if columns > MAX_COLUMNS else ""
