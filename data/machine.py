@@ -62,9 +62,10 @@ class Machine(Record):
         # Beside a time with a unit, a bare number has no length until the shop gives it one.
         comparable = (unit is None) == (unit_of(self.fastest_time) is None)
         if comparable and convert(self.fastest_time, unit) > self.unit_time * (1 + 1e-12):
-            raise ValueError(
-                f"fastest_time: {self.fastest_time} is over the unit_time of {self.unit_time}"
+            fastest, first = (
+                str(t).removesuffix(".0") for t in (self.fastest_time, self.unit_time)
             )
+            raise ValueError(f"fastest_time: {fastest} is over the unit_time of {first}")
         return self
 
 

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 import tomllib
 from importlib.resources import files
 from pathlib import Path
@@ -10,12 +11,6 @@ from typing import Any
 
 from .errors import InputError
 from .files import replacing, write_text
-
-_COLUMNS = ("name", "setup", "unit_time", "learning_rate", "forgetting_time")
-_NOTES = (
-    "# A shop for flowbatch: one row for each machine in routing order. All times in one unit.",
-    "# learning_rate 0.9 is a 90% curve. A break of forgetting_time loses all experience.",
-)
 
 
 def write_starter(path: Path) -> None:
@@ -27,27 +22,43 @@ def write_starter(path: Path) -> None:
     if ending == ".toml":
         write_text(path, text)
     elif ending == ".json":
-        write_text(path, json.dumps(fields, indent=2) + "\n")
+        write_text(path, json.dumps(fields, indent=2, default=str) + "\n")
     elif ending in (".csv", ".tsv", ".txt"):
         table = io.StringIO()
-        csv.writer(table, delimiter="," if ending == ".csv" else "\t").writerows(_rows(fields))
+        csv.writer(table, delimiter="," if ending == ".csv" else "\t").writerows(_rows(text))
         write_text(path, table.getvalue())
     elif ending == ".xlsx":
         import openpyxl
 
         workbook = openpyxl.Workbook()
         sheet = workbook.worksheets[0]
-        for row in _rows(fields):
+        for row in _rows(text):
             sheet.append(row)
-        for column in "ABCDE":
-            sheet.column_dimensions[column].width = 16
+        for column in "ABCDEFG":
+            sheet.column_dimensions[column].width = 26 if column == "B" else 16
+        for cell in sheet["B"]:
+            cell.alignment = openpyxl.styles.Alignment(horizontal="left")
         with replacing(path) as draft:
             workbook.save(draft)
     else:
         raise InputError(f"{path}: a starter is a .toml, .json, .csv, .tsv, .txt or .xlsx file")
 
 
-def _rows(fields: dict[str, Any]) -> list[list[Any]]:
-    settings = [[name, value] for name, value in fields.items() if name != "machines"]
-    machines = [[machine.get(name) for name in _COLUMNS] for machine in fields["machines"]]
-    return [*([note] for note in _NOTES), *settings, [], list(_COLUMNS), *machines]
+def _rows(text: str) -> list[list[Any]]:
+    """The TOML as a table, with its comments: beside each setting, and under the machines."""
+    fields = tomllib.loads(text)
+    machines = fields.pop("machines")
+    comments = dict(re.findall(r"^(\w+) = .*? # (.*)", text, re.MULTILINE))
+    rows: list[list[Any]] = []
+    for line in text.partition("\n[[machines]]")[0].splitlines():
+        name = line.partition(" = ")[0]
+        if name not in fields:
+            rows.append([line] if line else [])
+            continue
+        value = fields[name]
+        if isinstance(value, list):
+            value = value[0] if len(value) == 1 else ", ".join(map(str, value))
+        rows.append([name, value, *([f"# {comments[name]}"] if name in comments else [])])
+    columns = list(machines[0])
+    rows += [columns, *([machine.get(name) for name in columns] for machine in machines), []]
+    return rows + [[f"# {name}: {comments[name]}"] for name in columns if name in comments]

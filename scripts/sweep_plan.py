@@ -72,7 +72,7 @@ def plan_sweep(
         except InputError as error:
             jobs.append(Job(source, varied, None, keywords, error=str(error)))
         else:
-            content = json.dumps([instance.model_dump(), flags]).encode()
+            content = json.dumps([instance.model_dump(mode="json"), flags]).encode()
             key = "k" + hashlib.sha256(content).hexdigest()[:16]
             jobs.append(Job(source, varied, instance, keywords, key))
     return jobs
@@ -118,7 +118,9 @@ def _varied(text: str) -> tuple[str, list[Any]]:
 
 
 def _instance(source: str, varied: dict[str, Any], shop: ShopFlags) -> Instance:
-    instance = shop.load(source, **{name: varied[name] for name in SHOP_FIELDS if name in varied})
+    varied = {field: None if value == "none" else value for field, value in varied.items()}
+    changes = {name: varied[name] for name in SHOP_FIELDS if name in varied}
+    instance = shop.load(source, **changes)
     machines = [machine.model_dump() for machine in instance.machines]
     for field in sorted(varied, key=lambda field: "." in field):  # one machine's value goes last
         name, _, number = field.partition(".")
@@ -130,4 +132,4 @@ def _instance(source: str, varied: dict[str, Any], shop: ShopFlags) -> Instance:
             if name.startswith("learning"):
                 machine.update(learning=None, learning_rate=None)
             machine[name] = varied[field]
-    return instance.replace(machines=machines)
+    return instance.replace(machines=machines, **{n: None for n in changes if changes[n] is None})

@@ -70,7 +70,11 @@ def heading_of(text: str, vocabulary: Vocabulary) -> Heading | None:
         if measure_of(rest).unknown:
             continue
         signs = "".join(re.findall("[%‰]", name))
-        word, measure = key(name), measure_of(f"{signs}{rest} {note}")
+        word = key(name)
+        if word not in _OUTPUT and measure_of(unslashed := rest.strip().removeprefix("/")).unit:
+            rest = unslashed  # in "setup / min" the slash only sets the unit off
+        per_first = re.match(r"\s*(per\b|/)", rest)  # as in "time per 100 (min)"
+        measure = measure_of(f"{signs}{note} {rest}" if per_first else f"{signs}{rest} {note}")
         for column in vocabulary:
             if word in column.keys:
                 rank = column.keys.index(word)

@@ -49,7 +49,7 @@ def find_layout(path: Path, sheets: list[Sheet], vocabulary: Vocabulary, aside: 
     if transposed:
         rows, around = _upright(rows, top, vocabulary, aside)
     first, last = _header_rows(rows, top, vocabulary, aside)
-    around += rows[:first]
+    around += rows[:top]
     rows, beside = _without_sides(path, rows[first:], top - first, vocabulary, required, aside)
     size = last - first + 1
     return Layout(sheet, transposed, rows[:size], top - first, rows[size:], around + beside)

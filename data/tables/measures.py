@@ -54,21 +54,19 @@ def measure_of(text: str) -> Measure:
     whole = text = folded(text).strip("()[] :,")
     for short, full in _SHORT.items():
         text = re.sub(short, full, text)
-    above, slash, below = (
-        text.lstrip("/ ").partition("/") if _is_slashed_unit(text) else text.partition("/")
-    )
+    above, _, below = text.partition("/")
     top, bottom = _Side(above), _Side(below)
-    rate = bool(bottom.units and top.pieces and not top.units)
+    rate = bool(bottom.units and not top.units)
     timed, counted = (bottom, top) if rate else (top, bottom)
     if len(timed.units) > 1 or counted.units or (timed.units and timed.number is not None):
         return Measure(unknown=whole)  # such as 1/100 min: a unit of its own
-    if bottom.unknown or 0 in (top.number, bottom.number):
+    if (rate and (top.unknown or top.batch)) or bottom.unknown or 0 in (top.number, bottom.number):
         return Measure(per=0, unknown=whole)  # per something that is not a number of parts
     return Measure(
         unit=next(iter(timed.units), None),
         share=1000 if "‰" in text else 100 if "%" in text else None,
         times=top.number or 1,
-        per=(bottom.number or 1) if slash and (bottom.pieces or bottom.number) else None,
+        per=(bottom.number or 1) if bottom.pieces or bottom.number else None,
         rate=rate,
         batch=top.batch or bottom.batch,
         clock=bool(re.search(r"[hm]\]?:[ms]|min:s", whole)),
@@ -81,11 +79,6 @@ def mentions_measure(text: str) -> bool:
     text = folded(text)
     words = re.findall(r"(?:\bin |\bper |[(\[/])([^\W\d]+)", text)
     return any(map(unit_named, words)) or bool(re.search(r"\bin (%|per ?cent)|\bper \d|\(%", text))
-
-
-def _is_slashed_unit(text: str) -> bool:
-    """As in "setup / min", where the slash only sets the unit off."""
-    return text.startswith("/") and bool(unit_named(text[1:].partition("/")[0]))
 
 
 class _Side:

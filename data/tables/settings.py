@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 from datetime import timedelta
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from pathlib import Path
 from typing import Any, get_args
 
@@ -83,7 +83,7 @@ def setting_value(setting: Setting, mark: str | None, doubts: list[str]) -> Any:
     """The value, with any assumption added to `doubts`. A ValueError says why there is none."""
     heading, (cell, *rest) = setting.heading, setting.cells
     if heading.column.kind == "list":
-        items = [c for c in setting.cells if _fits(heading.column, c) and not c.struck]
+        items = [c for c in setting.cells if _is_item(heading.column, c)]
         if others := [c for c in setting.cells if c not in items and not c.blank]:
             doubts.append(f"{quoted(others)} is left out")
         values = [_clock(item) or item.value for item in items]
@@ -145,12 +145,12 @@ def _cells(row: Line) -> Line:
     cells: Line = []
     if all(cell.merged for cell in filled(row)):
         return []
-    for cell in filled(row):
+    for cell in takewhile(lambda cell: not cell.text.startswith("# "), filled(row)):
         label, value = [*re.split("[:=]", cell.text, maxsplit=1), ""][:2]
         pair = [replace(cell, value=label), replace(cell, value=value.strip())]
         heading = heading_of(label, SETTINGS) if value else None
         cells += pair if heading and _fits(heading.column, pair[1]) else [cell]
-    if cells[0].text.startswith("#"):
+    if not cells or cells[0].text.startswith("#"):
         return []
     backward = len(cells) == 2 and _is_label(cells[1]) and not _is_label(cells[0])
     return cells[::-1] if backward else cells
@@ -187,6 +187,12 @@ def _fits(column: Column, cell: Cell) -> bool:
     if column.name == "time_unit":
         return bool(unit_named(text))
     return cell.figure or key(text) in _WORDS or (column.timed and looks_like_date(cell.value))
+
+
+def _is_item(column: Column, cell: Cell) -> bool:
+    """Whether `cell` belongs to a list, if perhaps misspelt, rather than to a remark beside it."""
+    meant = _fits(column, cell) or cell.text[0].isdigit() or len(cell.text) <= 3
+    return meant and not (cell.blank or cell.struck)
 
 
 def _clock(cell: Cell) -> str | None:

@@ -105,17 +105,18 @@ def _remark_on_other_sheets(path: Path, sheets: list[Sheet], table: Table) -> No
 
 def _apply_notes(path: Path, table: Table, fields: dict[str, Any]) -> None:
     """A note that all times are in minutes gives `time_unit`. Any other on units is named."""
+    stated = {heading.measure.unit for heading in table.headings.values()} - {None}
     for row in table.around:
-        text = folded(" ".join(cell.text for cell in filled(row)))
-        if is_setting(row) or not mentions_measure(text):
-            continue
-        found = re.search(_ALL_TIMES, text)
-        unit = unit_named(found[1]) if found else None
-        if unit in TIME_UNITS and unit_named(fields.setdefault("time_unit", unit)) == unit:
-            continue
-        stated = {table.headings[name].measure.unit for name in ("setup", "unit_time")}
-        if stated != {group_measure(text).unit or ""}:
-            warn(f"{path}: row {row[0].row}: what {quoted(row)} says of units is not applied.")
+        for cell in filled(row):
+            text = folded(cell.text)
+            if is_setting(row) or not mentions_measure(text) or heading_of(text, SETTINGS):
+                continue
+            found = re.search(_ALL_TIMES, text)
+            unit = unit_named(found[1]) if found else None
+            if unit in TIME_UNITS and unit_named(fields.setdefault("time_unit", unit)) == unit:
+                continue
+            if found or group_measure(text).unit not in stated:
+                warn(f"{path}: row {cell.row}: what {quoted([cell])} says of units is not applied.")
 
 
 def _share_the_unit(path: Path, table: Table, fields: dict[str, Any]) -> None:

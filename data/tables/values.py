@@ -8,7 +8,7 @@ from typing import Any
 
 from ..dates import looks_like_date
 from ..numbers import decimal_mark, parse_number
-from ..units import Time, convert, parse_time, unit_of
+from ..units import CLOCK, MILLISECONDS, Time, convert, parse_time, unit_of
 from .cells import Cell
 from .headings import Heading
 from .measures import Measure, measure_of, mentions_measure
@@ -32,7 +32,7 @@ def value_of(cell: Cell, heading: Heading, mark: str | None, doubts: list[str]) 
     if looks_like_date(cell.value) and (isinstance(cell.value, date) or cell.text[0].isdigit()):
         raise ValueError(f"must be a number, not a date ({cell.text[:40]})")
     if heading.column.timed and (clocked := _clocked(cell, heading, mark, doubts)) is not None:
-        return _for_one_part(clocked, heading.measure, heading)
+        return _as_headed(_for_one_part(clocked, heading.measure, heading), heading.measure)
     if isinstance(cell.value, date | timedelta):
         raise ValueError(f"must be a number, not a time ({cell.text})")
     figures, words = _split(cell.value) if isinstance(cell.value, str) else (cell.value, cell.shown)
@@ -44,12 +44,11 @@ def value_of(cell: Cell, heading: Heading, mark: str | None, doubts: list[str]) 
     if cell.shown and own.unit and heading.measure.unit not in (None, own.unit):
         doubts.append(f"the cell's format says {own.unit}, which is taken over the heading's unit")
     if heading.column.timed:
-        return _time(number, measure, heading, doubts)
-    if measure.unit or (measure.share and kind == "count") or (own.share and kind == "number"):
-        if kind == "number" and measure.percent:
-            return f"{number!r}%"  # for validation to refuse in its own words
-        if own.unit or kind == "count":
-            raise ValueError(f"must be a plain number, with no {measure.unit or 'percentage'}")
+        return _as_headed(_time(number, measure, heading, doubts), heading.measure)
+    if kind == "number" and measure.percent:
+        return f"{number!r}%"  # for validation to refuse in its own words
+    if own.unit or (measure.share and kind in ("count", "number")):
+        raise ValueError(f"must be a plain number (got {number:g} {words or 'percent'})")
     if measure.unknown or measure.unit or measure.per not in (None, 1) or measure.batch:
         doubts.append(f"{words or heading.text!r} is not understood; the number is read as it is")
     if kind == "rate":  # 0.8 under a heading with % is 80% all the same
@@ -112,8 +111,14 @@ def _clocked(cell: Cell, heading: Heading, mark: str | None, doubts: list[str]) 
         raise ValueError(f"must be a time, such as 90 s or 0:01:30 (got {cell.text[:60]!r})")
     if heading.measure.rate:
         raise ValueError(f"must be a rate, as its heading says (got {cell.text!r})")
-    # In the heading's unit, so that a table with one unit throughout still has one.
-    return Time(convert(time, unit), unit) if unit in ("s", "min", "h") else time
+    return time
+
+
+def _as_headed(time: float, heading: Measure) -> float:
+    """`time` in its heading's unit, so that a table with one unit throughout still has one."""
+    unit = CLOCK if heading.clock else heading.unit
+    known = unit in MILLISECONDS and unit_of(time) in MILLISECONDS
+    return Time(convert(time, unit), str(unit)) if known else time
 
 
 def _time(number: float, measure: Measure, heading: Heading, doubts: list[str]) -> float:
