@@ -14,6 +14,7 @@ from .flags import (
     SolverFlags,
     Source,
     flag,
+    parse_sizes,
 )
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -62,20 +63,16 @@ def solve(
 @command
 def evaluate(
     source: Source,
-    sizes: Annotated[str, typer.Option(help="Batch sizes in the order made.", metavar="20,20,20")],
+    sizes: Annotated[
+        str, typer.Option(help="In the order made; 24x50 is 24 batches of 50.", metavar="20,20,14")
+    ],
     shop: ShopFlags,
     model: ModelFlags,
     solver: SolverFlags,
     output: OutputFlags,
 ) -> int:
     """Time given batches, and show what the optimum would save."""
-    from ..data import InputError
-
-    try:
-        given = [float(size) for size in sizes.replace(",", " ").split()]
-    except ValueError:
-        raise InputError(f"--sizes: must be numbers with commas between (got {sizes!r})") from None
-    instance = shop.load(source)
+    given, instance = parse_sizes(sizes), shop.load(source)
     from .. import solvers
     from .output import deliver, progress, require_outputs
 

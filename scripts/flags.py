@@ -1,5 +1,6 @@
 """The flags that several commands share, in groups. Nothing heavy is imported here."""
 
+import re
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -24,6 +25,10 @@ Extension = Annotated[
         "Model", "Call this file's extend(model); repeat for more.", "--extend", metavar="FILE.py"
     ),
 ]
+Parameters = Annotated[
+    list[str] | None,
+    flag("Model", "A parameter of extend(); repeat for more.", "--set", metavar="NAME=VALUE"),
+]
 
 
 @dataclass(frozen=True)
@@ -35,18 +40,33 @@ class ShopFlags:
     ] = None
     parts: Annotated[int | None, flag("Shop", "The number of parts.", metavar="N")] = None
     due_date: Annotated[
-        float | None, flag("Shop", "Working time until parts are due.", metavar="TIME")
+        str | None,
+        flag("Shop", "Such as 960, '16 h' or '2027-03-05 12:00'.", metavar="TIME|DATE"),
     ] = None
     deterioration: Annotated[
         float | None, flag("Shop", "The deterioration rate.", metavar="RATE")
     ] = None
     min_batch: Annotated[float | None, flag("Shop", "The smallest batch.", metavar="SIZE")] = None
+    max_batch: Annotated[float | None, flag("Shop", "The largest batch.", metavar="SIZE")] = None
     whole_parts: Annotated[
         bool | None, flag("Shop", "Whole sizes, or fractional ones.", "--whole-parts/--fractions")
     ] = None
     encoding: Annotated[str | None, flag("Shop", "The source's text encoding.", metavar="NAME")] = (
         None
     )
+    time_unit: Annotated[
+        str | None, flag("Calendar", "Of bare numbers and results: s, min or h.", metavar="UNIT")
+    ] = None
+    start_date: Annotated[
+        str | None, flag("Calendar", "Time zero, such as '2027-03-01 06:00'.", metavar="DATE")
+    ] = None
+    shifts: Annotated[
+        str | None, flag("Calendar", "Such as 06:00-10:00,10:30-14:30.", metavar="SPANS")
+    ] = None
+    workdays: Annotated[str | None, flag("Calendar", "Such as mon-fri.", metavar="DAYS")] = None
+    holidays: Annotated[
+        str | None, flag("Calendar", "Such as 2027-03-03,2027-03-26.", metavar="DATES")
+    ] = None
 
     def load(self, source: str, **overrides: Any) -> "Instance":
         from ..data import load_instance
@@ -63,9 +83,11 @@ class ModelFlags:
         str, flag("Model", "The max of (23): smooth or big-m.", metavar="FORM")
     ] = "smooth"
     extend: Extension = None
+    parameters: Parameters = None
 
     def keywords(self) -> dict[str, Any]:
-        return asdict(self) | {"extend": load_extension(self.extend)}
+        given = {"batches": self.batches, "forgetting": self.forgetting}
+        return given | edit_keywords(self.extend, self.parameters)
 
 
 @dataclass(frozen=True)
@@ -94,8 +116,8 @@ class SolverFlags:
 
     def keywords(self) -> dict[str, Any]:
         given = asdict(self)
-        pairs = (split_pair("--option", text, "KEY=VALUE") for text in given.pop("option") or ())
-        return given | {"options": {key: typed(value) for key, value in pairs}}
+        options = _pairs("--option", given.pop("option"), "KEY=VALUE")
+        return given | {"options": options}
 
 
 @dataclass(frozen=True)
@@ -114,12 +136,43 @@ class OutputFlags:
     duals: Annotated[bool, flag("Output", "List the binding constraints.", "--duals")] = False
 
 
+def edit_keywords(paths: list[Path] | None, parameters: list[str] | None) -> dict[str, Any]:
+    """`extend`, and its `parameters` if any are set."""
+    values = _pairs("--set", parameters, "NAME=VALUE")
+    return {"extend": load_extension(paths)} | ({"parameters": values} if values else {})
+
+
 def load_extension(paths: list[Path] | None) -> Any:
     if not paths:
         return None
     from ..model.editing.extension import ExtensionFiles
 
     return ExtensionFiles(paths)
+
+
+def parse_sizes(text: str) -> list[float]:
+    """The sizes in a list such as "20,20,14", for which "2x20,14" is short."""
+    from ..data import InputError
+    from ..data.instance import MAX_PARTS
+
+    sizes: list[float] = []
+    for item in re.sub(r"\s*[xX×*]\s*", "x", text).replace(",", " ").split() or [""]:
+        count, times, size = item.rpartition("x")
+        try:
+            repeats, value = int(count) if times else 1, float(size)
+        except ValueError:
+            repeats = 0
+        if not 0 < repeats <= MAX_PARTS - len(sizes):
+            raise InputError(
+                "--sizes: must be numbers with commas between, or as in 24x50 for 24 batches "
+                f"of 50 (got {item!r:.40})"
+            )
+        sizes += [value] * repeats
+    return sizes
+
+
+def _pairs(name: str, texts: list[str] | None, form: str) -> dict[str, Any]:
+    return {key: typed(value) for key, value in (split_pair(name, t, form) for t in texts or ())}
 
 
 def split_pair(name: str, text: str, form: str) -> tuple[str, str]:
