@@ -29,6 +29,7 @@ def write_starter(path: Path) -> None:
         write_text(path, table.getvalue())
     elif ending == ".xlsx":
         import openpyxl
+        from openpyxl.styles import Alignment
 
         workbook = openpyxl.Workbook()
         sheet = workbook.worksheets[0]
@@ -37,7 +38,7 @@ def write_starter(path: Path) -> None:
         for column in "ABCDEFG":
             sheet.column_dimensions[column].width = 26 if column == "B" else 16
         for cell in sheet["B"]:
-            cell.alignment = openpyxl.styles.Alignment(horizontal="left")
+            cell.alignment = Alignment(horizontal="left")
         with replacing(path) as draft:
             workbook.save(draft)
     else:

@@ -107,21 +107,33 @@ TEXTS = {
     "a colon under minutes": (HEADER + "Saw,4,2:00\nDrill,3,1:30", "minutes and seconds"),
     "a row of units": ("name,setup,unit_time\n,min,s/100 pcs\nSaw,4,12000\nDrill,3,9000", None),
     "units above": (",min,s\nname,setup,unit_time\nSaw,4,120\nDrill,3,90", None),
-    "words over two rows": ("Station,Setup,Cycle\n,time (min),time (s)\nSaw,4,120\nDrill,3,90", None),
+    "words over two rows": (
+        "Station,Setup,Cycle\n,time (min),time (s)\nSaw,4,120\nDrill,3,90",
+        None,
+    ),
     "a group": (",Times (min),\nname,setup,unit_time\n" + ROWS, "hold for the column 'unit_time'"),
     "unit columns": ("name,setup,unit,unit_time,unit\nSaw,4,min,120,s\nDrill,180,s,1.5,min", None),
-    "one unit column": ("name,setup,unit_time,UoM\nSaw,4,2,min\nDrill,180,90,s", "unit of setup and"),
+    "one unit column": (
+        "name,setup,unit_time,UoM\nSaw,4,2,min\nDrill,180,90,s",
+        "unit of setup and",
+    ),
     "one unit stated": ("name,setup (min),unit_time\n" + ROWS, "no unit is stated for unit_time"),
     "a note on all times": ("name,setup,unit_time\n" + ROWS + "\nAll times in minutes", None),
     "a note on some times": ("Weld times are in seconds\n\n" + TABLE, "is not applied"),
     "more in a heading": ("name,setup (min),unit_time (min worst case)\n" + ROWS, "'worst case'"),
-    "a second word for it": ("name,Cycle time,setup (min),unit_time (min)\nSaw,9,4,2\nDrill,9,3,1.5", "'Cycle time'"),
+    "a second word for it": (
+        "name,Cycle time,setup (min),unit_time (min)\nSaw,9,4,2\nDrill,9,3,1.5",
+        "'Cycle time'",
+    ),
     "years of experience": (TABLE.replace("\n", ",Experience (years)\n", 1), "Experience .years"),
     "names under no heading": (TABLE.removeprefix("name"), None),
     "a total": (TABLE + "Line total,7,3.5", "row 7 .* a total"),
     "a total of one column": (TABLE + ",,3.5", "a total"),
     "an average": (TABLE + ",3.5,1.75", "a total"),
-    "subtotals": (HEADER + "Saw,4,2\nSubtotal,4,2\nDrill,3,1.5\nSub-total:,3,1.5\nΣ,7,3.5", "row 9"),
+    "subtotals": (
+        HEADER + "Saw,4,2\nSubtotal,4,2\nDrill,3,1.5\nSub-total:,3,1.5\nΣ,7,3.5",
+        "row 9",
+    ),
     "a total in the margin": ("No," + HEADER + "1,Saw,4,2\n2,Drill,3,1.5\nTotal,,9,9", "a total"),
     "a section": (HEADER + "Cutting\n" + ROWS, "'Cutting'.* a note"),
     "a signature": (TABLE + "\nPrepared by,Ann\nPage 1 of 1", "Prepared by.*Page 1"),
@@ -130,12 +142,21 @@ TEXTS = {
     "a row above the header": ("Lathe,5,3\n" + TABLE, "'Lathe' is not a setting"),
     "a second table": (TABLE + "Line B\n" + HEADER + "Lathe,5,3", "row 8 begins a second"),
     "a second table in seconds": (TABLE + "name,setup (s),unit_time (s)\nLathe,5,3", "a second"),
-    "side by side": (HEADER[:-1] + ",," + HEADER + "Saw,4,2,,Lathe,5,3\nDrill,3,1.5\n,,,,Mill,1,1", "at E4"),
+    "side by side": (
+        HEADER[:-1] + ",," + HEADER + "Saw,4,2,,Lathe,5,3\nDrill,3,1.5\n,,,,Mill,1,1",
+        "at E4",
+    ),
     "transposed": ("Station,Saw,Drill\nChangeover (min),4,3\nCycle time (s),120,90", None),
-    "transposed, no corner": (",Saw,Drill,Total\nsetup (min),4,3,7\nunit_time (min),2,1.5,3.5", "column D"),
+    "transposed, no corner": (
+        ",Saw,Drill,Total\nsetup (min),4,3,7\nunit_time (min),2,1.5,3.5",
+        "column D",
+    ),
     "transposed, with units": ("name,unit,Saw,Drill\nsetup,min,4,3\nunit_time,s,120,90", None),
-    "transposed, and more": ("name,Saw,Drill\nsetup (min),4,3\nunit_time (min),2,1.5\nScrap,1,2", "Scrap"),
-}  # fmt: skip
+    "transposed, and more": (
+        "name,Saw,Drill\nsetup (min),4,3\nunit_time (min),2,1.5\nScrap,1,2",
+        "Scrap",
+    ),
+}
 
 
 @pytest.mark.parametrize("kind", ["csv", "xlsx"])
@@ -149,24 +170,57 @@ def test_a_table_gives_the_same_times(case, kind):
 
 # The header is row 4, unless the text has one of its own.
 BOOKS = {
-    "units in formats": (TABLE.replace(" (min)", ""), {"B5": (4, '0" min"'), "B6": (3, r"0\ \m\i\n"), "C5": (120, '0 "s";[Red]-0'), "C6": (40, '0" pcs/h"')}, None),
+    "units in formats": (
+        TABLE.replace(" (min)", ""),
+        {
+            "B5": (4, '0" min"'),
+            "B6": (3, r"0\ \m\i\n"),
+            "C5": (120, '0 "s";[Red]-0'),
+            "C6": (40, '0" pcs/h"'),
+        },
+        None,
+    ),
     "a format against its heading": (TABLE, {"C6": (90, '0" s"')}, "format says s"),
-    "time cells": (TABLE, {"B5": (time(0, 4), "h:mm:ss"), "C6": (timedelta(seconds=90), "[mm]:ss")}, None),
+    "time cells": (
+        TABLE,
+        {"B5": (time(0, 4), "h:mm:ss"), "C6": (timedelta(seconds=90), "[mm]:ss")},
+        None,
+    ),
     "tenths": (TABLE, {"C6": (time(0, 1, 30), "mm:ss.0")}, None),
-    "a merged group": ("Station,Times (min),\n,Setup,Cycle\n" + ROWS, {"merge": ["A4:A5", "B4:C4"]}, None),
-    "merged headings, and units": ("name,setup,unit_time\n,min,min\n" + ROWS, {"merge": ["A4:A5"]}, None),
+    "a merged group": (
+        "Station,Times (min),\n,Setup,Cycle\n" + ROWS,
+        {"merge": ["A4:A5", "B4:C4"]},
+        None,
+    ),
+    "merged headings, and units": (
+        "name,setup,unit_time\n,min,min\n" + ROWS,
+        {"merge": ["A4:A5"]},
+        None,
+    ),
     "tall rows": (HEADER + "Saw,4,2\n\nDrill,3,1.5", {"merge": ["A5:A6", "B5:B6", "C5:C6"]}, None),
-    "wide columns": ("name,setup (min),,unit_time (min)\nSaw,4,,2\nDrill,3,,1.5", {"merge": ["B4:C4", "B5:C5", "B6:C6"]}, None),
+    "wide columns": (
+        "name,setup (min),,unit_time (min)\nSaw,4,,2\nDrill,3,,1.5",
+        {"merge": ["B4:C4", "B5:C5", "B6:C6"]},
+        None,
+    ),
     "a merged section": (HEADER + "Hall 2\n" + ROWS, {"merge": ["A5:C5"]}, "a note"),
     "a hidden row": (TABLE, {"hide": [6]}, "row 6 .* hidden"),
     "a hidden column": (TABLE, {"hide": ["B"]}, "setup .* hidden"),
     "a hidden setting": (TABLE, {"hide": [2]}, "parts: is hidden"),
     "a struck row": (TABLE + "Lathe,5,3", {"strike": ["A7"]}, "Lathe.* struck"),
-    "a struck value": (TABLE, {"D4": "learning", "D5": 0.3, "strike": ["D5"]}, "learning: .* struck"),
+    "a struck value": (
+        TABLE,
+        {"D4": "learning", "D5": 0.3, "strike": ["D5"]},
+        "learning: .* struck",
+    ),
     "a struck setting": (TABLE + "min_batch,5", {"strike": ["B7"]}, "min_batch: is struck"),
-    "a sum with no saved value": (TABLE + "Line", {"B7": "=SUM(B5:B6)", "C7": "=SUM(C5:C6)"}, "a total"),
+    "a sum with no saved value": (
+        TABLE + "Line",
+        {"B7": "=SUM(B5:B6)", "C7": "=SUM(C5:C6)"},
+        "a total",
+    ),
     "a comment": (TABLE, {"comment": [("C5", "in seconds")]}, "'in seconds' is not applied"),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("case", BOOKS)
@@ -295,15 +349,15 @@ Pack,6,0.65
 """
 GARMENT = "whole_parts,true\nparts,900\nmax_batch,25\ntime_unit,min\n"
 CALENDARS = {
-    "across": "start_date,2027-03-01 06:00\ndue_date,2027-03-05T12:00\nshifts,06:00-10:00,10:30-14:30\n"
-    "workdays,mon,tue,wed,thu,fri\nholidays,2027-03-03\n",
+    "across": "start_date,2027-03-01 06:00\ndue_date,2027-03-05T12:00\n"
+    "shifts,06:00-10:00,10:30-14:30\nworkdays,mon,tue,wed,thu,fri\nholidays,2027-03-03\n",
     "in one cell": 'Start date,1 March 2027 6:00\nDue date,"March 5, 2027 12:00 pm"\n'
     'Shifts,"6:00 – 10:00, 10:30 – 14:30"\nWorking days,Monday to Friday\nHolidays,03/03/2027\n',
     "a row each": "start_date,2027-03-01,06:00\ndue_date,2027-03-05,12:00\nShift 1,06:00,10:00\n"
     "Shift 2,10:30,14:30\nworkdays = mon-fri\nholiday,2027-03-03\n",
-    "downward": "start_date: 2027-03-01 06:00\ndue_date,29.5 h\nholidays,2027-03-03\nworkdays,mon-thu\n,fri\n"
-    "shifts,06:00-10:00\n,10:30-14:30\n",
-}  # fmt: skip
+    "downward": "start_date: 2027-03-01 06:00\ndue_date,29.5 h\nholidays,2027-03-03\n"
+    "workdays,mon-thu\n,fri\nshifts,06:00-10:00\n,10:30-14:30\n",
+}
 
 
 @pytest.mark.parametrize("below", [False, True])
