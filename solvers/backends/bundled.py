@@ -72,7 +72,7 @@ class Bundled(Backend):
                 try:
                     found = solver(
                         x0=nlp.start, lbx=nlp.lower, ubx=nlp.upper,
-                        lbg=nlp.lower_g, ubg=nlp.upper_g,
+                        lbg=nlp.lower_g, ubg=nlp.upper_g, p=nlp.parameters,
                     )  # fmt: skip
                 except RuntimeError as error:
                     # Bonmin reads its options only now.
@@ -102,11 +102,11 @@ class Bundled(Backend):
     def _solver(
         self, nlp: Nlp, seconds: float | None, verbose: bool, log: io.StringIO
     ) -> casadi.Function:
-        problem, derivatives = nlp.functions()
         own: dict[str, Any] = {"bound_relax_factor": 0.0, "sb": "yes"}
         if self.tuned:  # a solve that takes longer than this has stalled: another start is quicker
             own |= _TUNED | {"max_iter": 200 + len(nlp.variables) // 20}
-        settings = derivatives | {
+        settings: dict[str, Any] = {
+            "cache": nlp.graph.functions,
             "print_time": False,
             "no_nlp_grad": True,
             "calc_lam_p": False,
@@ -122,7 +122,7 @@ class Bundled(Backend):
             own["time_limit" if self.integers else "max_wall_time"] = max(seconds, 1e-3)
         settings[self.name] = own | dict(self.options)
         try:
-            return casadi.nlpsol("flowbatch", self.name, problem, settings)
+            return casadi.nlpsol("flowbatch", self.name, nlp.graph.problem, settings)
         except RuntimeError as error:
             raise self._bad_option(log, str(error)) from error
 

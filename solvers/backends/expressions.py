@@ -8,17 +8,19 @@ distinct tape once in the life of the process, however many rows and models use 
 import functools
 import operator
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
 import casadi
+from pyomo.core.base.var import VarData
 from pyomo.core.expr import numeric_expr as nodes
 from pyomo.core.expr import relational_expr as relations
 from pyomo.core.expr.numvalue import native_numeric_types, value
 
 from ...data import InputError
 
-Tape = tuple[tuple[Any, ...], ...]
+Tape = tuple[Any, ...]  # each step is "variable", "constant", or an operation and earlier places
 
 _OPERATIONS = {
     nodes.SumExpression: "sum",
@@ -51,91 +53,118 @@ _CASADI: dict[str, Any] = {name: getattr(casadi, name) for name in _UNARY.split(
 }
 
 
+_PLAIN = (float, int)
+_SIGNS = {nodes.SumExpression: 1, nodes.LinearExpression: 1, nodes.NegationExpression: -1}
+_PRODUCTS = (nodes.ProductExpression, nodes.MonomialTermExpression)
+
+
 @dataclass
 class Group:
-    """The terms that share one tape: each one's row, coefficient, variables and constants."""
+    """The terms that share one tape: each one's row and weight, and all their slots in a row."""
 
     rows: list[int] = field(default_factory=list)
     weights: list[float] = field(default_factory=list)
-    columns: list[list[int]] = field(default_factory=list)
-    constants: list[list[float]] = field(default_factory=list)
+    columns: list[int] = field(default_factory=list)
+    constants: list[float] = field(default_factory=list)
 
 
 class Terms:
-    """Rows of the form constant + linear terms + nonlinear terms. Fixed variables are constants."""
+    """Rows of the form constant + linear terms + nonlinear terms. Fixed variables are constants.
+
+    Each node of a model passes through here, so the commonest kinds are dealt with in place.
+    """
 
     def __init__(self) -> None:
         self.variables: list[Any] = []
         self.constant: list[float] = []
-        self.linear: list[tuple[int, int, float]] = []
-        self.groups: dict[Tape, Group] = defaultdict(Group)
+        self.linear: list[float] = []  # row, column, weight, and so on
+        self.groups: dict[tuple[bool, Tape], Group] = defaultdict(Group)  # True for the first row
         self._columns: dict[int, int] = {}
 
     def add_row(self, expression: Any, weight: float = 1.0) -> None:
         self.constant.append(0.0)
-        self._add(expression, weight, len(self.constant) - 1)
+        self._add((expression,), weight, len(self.constant) - 1)
 
     def _column(self, variable: Any) -> int:
-        column = self._columns.setdefault(id(variable), len(self.variables))
-        if column == len(self.variables):
+        column = self._columns.get(id(variable))
+        if column is None:
+            column = self._columns[id(variable)] = len(self.variables)
             self.variables.append(variable)
         return column
 
-    def _add(self, node: Any, weight: float, row: int) -> None:
-        operation = _OPERATIONS.get(node.__class__)
-        if operation == "sum":
-            for term in node.args:
-                self._add(term, weight, row)
-        elif operation == "negation":
-            self._add(node.args[0], -weight, row)
-        elif operation == "product" and node.args[0].__class__ in native_numeric_types:
-            self._add(node.args[1], weight * node.args[0], row)
-        elif operation is None and _is_constant(node):
-            self.constant[row] += weight * value(node)
-        elif operation is None and node.is_variable_type():
-            self.linear.append((row, self._column(node), weight))
-        elif operation is None and node.is_named_expression_type():
-            self._add(node.expr, weight, row)
-        else:
-            self._add_nonlinear(node, weight, row)
+    def _add(self, terms: Iterable[Any], weight: float, row: int) -> None:
+        for node in terms:
+            kind = node.__class__
+            if kind is VarData and not node.fixed:
+                self.linear += (row, self._column(node), weight)
+            elif kind in _SIGNS:
+                self._add(node.args, _SIGNS[kind] * weight, row)
+            elif kind in _PRODUCTS and (factors := node.args)[0].__class__ in _PLAIN:
+                self._add(factors[1:], weight * factors[0], row)
+            elif kind in _OPERATIONS:
+                self._add_nonlinear(node, weight, row)
+            elif _is_constant(node):
+                self.constant[row] += weight * value(node)
+            elif node.is_variable_type():
+                self.linear += (row, self._column(node), weight)
+            elif node.is_named_expression_type():
+                self._add((node.expr,), weight, row)
+            else:
+                self._add_nonlinear(node, weight, row)
 
     def _add_nonlinear(self, root: Any, weight: float, row: int) -> None:
-        tape: list[tuple[Any, ...]] = []
+        tape: list[Any] = []
         columns: list[int] = []
         constants: list[float] = []
-        places: dict[int, int] = {}
-
-        def record(node: Any) -> int:
-            if id(node) in places:
-                return places[id(node)]
-            operation = _OPERATIONS.get(node.__class__)
-            if operation is None:
-                if _is_constant(node):
-                    constants.append(value(node))
-                    tape.append(("constant",))
-                    return len(tape) - 1
-                if node.is_named_expression_type():
-                    return record(node.expr)
-                operation = "variable" if node.is_variable_type() else _rare_operation(node)
-            if operation == "variable":
-                columns.append(self._column(node))
-                tape.append((operation,))
-            elif operation == "power" and node.args[1].__class__ is int and node.args[1] == 2:
-                tape.append(("square", record(node.args[0])))
-            else:
-                tape.append((operation, *map(record, node.args)))
-            places[id(node)] = len(tape) - 1
-            return len(tape) - 1
-
-        record(root)
+        self._record((root,), tape, columns, constants, {})
         if not columns:
             self.constant[row] += weight * value(root)
             return
-        group = self.groups[tuple(tape)]
+        group = self.groups[row == 0, tuple(tape)]
         group.rows.append(row)
         group.weights.append(weight)
-        group.columns.append(columns)
-        group.constants.append(constants)
+        group.columns += columns
+        group.constants += constants
+
+    def _record(
+        self, operands: Iterable[Any], tape: list[Any], columns: list[int],
+        constants: list[float], places: dict[int, int],
+    ) -> list[int]:  # fmt: skip
+        """Put `operands` on the tape, and return their places. A node that recurs has one place."""
+        found = []
+        for node in operands:
+            kind, key = node.__class__, id(node)
+            if kind is float:
+                constants.append(node)
+                step: Any = "constant"
+            elif key in places:
+                found.append(places[key])
+                continue
+            elif kind is VarData and not node.fixed:
+                columns.append(self._column(node))
+                step, places[key] = "variable", len(tape)
+            elif kind in _OPERATIONS:
+                name, arguments = _OPERATIONS[kind], node.args
+                if name == "power" and arguments[1].__class__ is int and arguments[1] == 2:
+                    name, arguments = "square", arguments[:1]
+                step = (name, *self._record(arguments, tape, columns, constants, places))
+                places[key] = len(tape)
+            elif kind is int or _is_constant(node):
+                constants.append(node if kind is int else value(node))
+                step = "constant"
+            elif node.is_named_expression_type():
+                found += self._record((node.expr,), tape, columns, constants, places)
+                continue
+            elif node.is_variable_type():
+                columns.append(self._column(node))
+                step, places[key] = "variable", len(tape)
+            else:
+                name = _rare_operation(node)
+                step = (name, *self._record(node.args, tape, columns, constants, places))
+                places[key] = len(tape)
+            found.append(len(tape))
+            tape.append(step)
+        return found
 
 
 def _is_constant(node: Any) -> bool:
@@ -166,15 +195,15 @@ class Shape:
 
 @functools.lru_cache(maxsize=1024)
 def shape_of(tape: Tape) -> Shape:
-    x = casadi.SX.sym("x", tape.count(("variable",)))
-    c = casadi.SX.sym("c", tape.count(("constant",)))
+    x = casadi.SX.sym("x", tape.count("variable"))
+    c = casadi.SX.sym("c", tape.count("constant"))
     slots = {"variable": iter(x.nonzeros()), "constant": iter(c.nonzeros())}
     steps: list[casadi.SX] = []
-    for operation, *arguments in tape:
-        if operation in slots:
-            steps.append(next(slots[operation]))
+    for step in tape:
+        if step in slots:
+            steps.append(next(slots[step]))
         else:
-            steps.append(_CASADI[operation](*(steps[place] for place in arguments)))
+            steps.append(_CASADI[step[0]](*(steps[place] for place in step[1:])))
     hessian, gradient = casadi.hessian(steps[-1], x)
     upper, multiplier = casadi.triu(hessian), casadi.SX.sym("multiplier")
     entries = multiplier * casadi.vertcat(casadi.SX(0, 1), *upper.nonzeros())
