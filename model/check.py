@@ -82,7 +82,7 @@ def _errors(schedule: Schedule) -> Iterator[tuple[str, str, Array, tuple[int, ..
     expected = shop.duration(q[None], alpha, beta)
     errors = np.abs(duration - expected) / np.maximum(expected, 0.01 * unit)
     yield "batch_time", "(22) the duration is wrong", errors, (1, 1)
-    expected = np.full_like(alpha, shop.novice)
+    expected = np.full_like(alpha, shop.first_experience)
     expected[:, :-1] = shop.retained(alpha[:, 1:] + q[1:], pause)
     errors = np.abs(alpha - expected) / np.maximum(expected, 1)
     yield "retained_experience", "(23) the experience is wrong", errors, (1, 1)
@@ -96,5 +96,6 @@ def _errors(schedule: Schedule) -> Iterator[tuple[str, str, Array, tuple[int, ..
     yield "all_parts", "(28) the sizes do not add up to the parts", missing, ()
     under = (instance.smallest_batch - q) / max(instance.smallest_batch, 1)
     yield "minimum_batch", "(29) a batch is under min_batch", under, (1,)
+    yield "maximum_batch", "(29) a batch is over max_batch", q / instance.largest_batch - 1, (1,)
     if instance.whole_parts:
         yield "whole_parts", "a size is not a whole number", np.abs(q - q.round()), (1,)

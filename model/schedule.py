@@ -65,7 +65,8 @@ class Schedule:
         shop, made = formulation_of(self.instance), fraction * self.sizes
         practice = self.experience + made
         speed = np.where(practice > 0, practice, 1.0) ** -shop.learning
-        return shop.unit_time * (1 + shop.delta * (self.wear + made)) * speed
+        fresh = shop.fastest_time + (shop.unit_time - shop.fastest_time) * speed
+        return fresh * (1 + shop.delta * (self.wear + made))
 
     def to_frame(self) -> "pd.DataFrame":
         """One operation a row, batch by batch in the order in which they are made."""

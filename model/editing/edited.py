@@ -46,7 +46,9 @@ class EditedModel:
         """The least and the most that each size may be."""
         if self.edited:
             return size_limits(self.pyomo)
-        return np.full(self.batches, self.instance.smallest_batch), np.full(self.batches, np.inf)
+        return self.instance.smallest_batch * (
+            ones := np.ones(self.batches)
+        ), self.instance.largest_batch * ones
 
     def worst_violation(self, tolerance: float) -> Violation | None:
         """By the plain check and, unless that finds it far off, by the Pyomo model too."""

@@ -16,7 +16,7 @@ def printed_times(m: Model) -> None:
     @constraint(m, m.machines, m.batches)
     def batch_time(m: Model, j: int, i: int) -> Term:
         """(22) T is the double integral of the part time, over learning and deterioration."""
-        return m.T[j, i] == _double_integral(m, j, i)
+        return m.T[j, i] == m.t[j] * _double_integral(m, j, i)
 
 
 def published_times(m: Model) -> None:
@@ -25,18 +25,24 @@ def published_times(m: Model) -> None:
     @constraint(m, m.machines, m.batches)
     def batch_time(m: Model, j: int, i: int) -> Term:
         """(22) T is the double integral of the part time, but a single one for the very first."""
-        return m.T[j, i] == (_single_integral if (j, i) == first else _double_integral)(m, j, i)
+        integral = _single_integral if (j, i) == first else _double_integral
+        return m.T[j, i] == m.t[j] * integral(m, j, i)
 
 
 def physical_times(m: Model) -> None:
     @constraint(m, m.machines, m.batches)
     def batch_time(m: Model, j: int, i: int) -> Term:
-        """(22) T is the integral of the part time over the parts of the batch."""
-        return m.T[j, i] == _single_integral(m, j, i)
+        """(22) T is the integral of the part time over the parts of the batch.
+
+        Of the unit time t, the fastest time t∞ stays, and only the rest falls with experience.
+        """
+        floor, rest = m.t_fastest[j], m.t[j] - m.t_fastest[j]
+        learned = rest * _single_integral(m, j, i)
+        return m.T[j, i] == (floor * _worn(m, j, i) + learned if floor else learned)
 
 
 def paper_forgetting(m: Model) -> None:
-    _fix_novices(m, 0)
+    _fix_first_experience(m, 0, dict.fromkeys(m.machines, 0))
     delta = m.delta.value
 
     @constraint(m, m.forgetting_machines, m.batches_after_break)
@@ -59,7 +65,7 @@ def paper_forgetting(m: Model) -> None:
 
 
 def physical_forgetting(m: Model) -> None:
-    _fix_novices(m, 1)
+    _fix_first_experience(m, 1, m.experience)
     learners = [j for j in m.machines if m.ell[j] > 0]
 
     @constraint(m, learners, m.batches_after_break)
@@ -103,11 +109,11 @@ def deterioration(m: Model) -> None:
         return y + delta / 2 * y**2 == e + delta / 2 * e**2 + m.J[j, i] / m.t[j - 1]
 
 
-def _fix_novices(m: Model, novice: float) -> None:
+def _fix_first_experience(m: Model, novice: float, made: Term) -> None:
     for j in m.machines:
         for i in m.batches if m.ell[j] == 0 else [m.batches.last()]:
             m.alpha[j, i].setlb(0)
-            m.alpha[j, i].fix(novice)
+            m.alpha[j, i].fix(novice + made[j] if m.ell[j] else novice)
 
 
 def _gained(m: Model, j: int, i: int) -> Term:
@@ -131,20 +137,24 @@ def _learned(m: Model, j: int, i: int, power: float) -> Term:
     return ((m.alpha[j, i] + m.Q[i]) ** power - m.alpha[j, i] ** power) / power
 
 
+def _worn(m: Model, j: int, i: int) -> Term:
+    """∫ (1 + δx) dx from β to β + Q."""
+    q, delta = m.Q[i], m.delta.value
+    return q * (1 + delta * (m.beta[j, i] + 0.5 * q)) if delta else q
+
+
 def _double_integral(m: Model, j: int, i: int) -> Term:
-    """(15) ∫∫ t(1 + δx)·y^(−ℓ) dx dy, for x from β and y from α, each over Q."""
-    q, ell, delta = m.Q[i], m.ell[j], m.delta.value
-    learning = _learned(m, j, i, 1 - ell) if ell else q
-    wear = q + delta / 2 * (q**2 + 2 * q * m.beta[j, i]) if delta else q
-    return m.t[j] * learning * wear
+    """(15) ∫∫ (1 + δx)·y^(−ℓ) dx dy, for x from β and y from α, each over Q."""
+    ell = m.ell[j]
+    return (_learned(m, j, i, 1 - ell) if ell else m.Q[i]) * _worn(m, j, i)
 
 
 def _single_integral(m: Model, j: int, i: int) -> Term:
-    """∫ t(1 + δ(β + x))·(α + x)^(−ℓ) dx, for x from 0 to Q."""
-    q, ell, delta = m.Q[i], m.ell[j], m.delta.value
+    """∫ (1 + δ(β + x))·(α + x)^(−ℓ) dx, for x from 0 to Q."""
+    ell, delta = m.ell[j], m.delta.value
     if not ell:
-        return m.t[j] * (q + delta * q * (m.beta[j, i] + q / 2) if delta else q)
+        return _worn(m, j, i)
     if not delta:
-        return m.t[j] * _learned(m, j, i, 1 - ell)
+        return _learned(m, j, i, 1 - ell)
     level = 1 + delta * (m.beta[j, i] - m.alpha[j, i])
-    return m.t[j] * (level * _learned(m, j, i, 1 - ell) + delta * _learned(m, j, i, 2 - ell))
+    return level * _learned(m, j, i, 1 - ell) + delta * _learned(m, j, i, 2 - ell)

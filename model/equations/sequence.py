@@ -95,3 +95,11 @@ def batch_sizes(m: Model) -> None:
     def minimum_batch(m: Model, i: int) -> Term:
         """(29) No batch is under min_batch. The paper's Q > 0 has no minimum."""
         return m.Q[i] >= m.min_batch
+
+    if m.component("max_batch") is None:
+        return
+
+    @constraint(m, m.batches)
+    def maximum_batch(m: Model, i: int) -> Term:
+        """(29) No batch is over max_batch."""
+        return m.Q[i] <= m.max_batch

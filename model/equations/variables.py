@@ -48,11 +48,15 @@ def declare_parameters(m: Model, shop: "Formulation", batches: int) -> None:
     m.d = pyo.Param(initialize=instance.due_date, doc="Due date.")
     m.delta = pyo.Param(initialize=instance.deterioration, doc="δ, the deterioration rate.")
     m.min_batch = pyo.Param(initialize=instance.smallest_batch, doc="Smallest batch.")
+    if instance.max_batch is not None:
+        m.max_batch = pyo.Param(initialize=instance.largest_batch, doc="Largest batch.")
     m.s = by_machine("setup", "Set-up time of a batch.")
     m.t = by_machine("unit_time", "Time of a part before any effect.")
     m.ell = by_machine("learning", "ℓ, the learning gradient.")
     if not shop.breaks_cancel:
         m.D = by_machine("forgetting_time", "The break after which all experience is lost.")
+        m.t_fastest = by_machine("fastest_time", "t∞, the time of a part that no learning removes.")
+        m.experience = by_machine("experience", "Parts that the operator has already made.")
     else:
         m.break_offset = pyo.Param(
             m.machines,
@@ -130,6 +134,7 @@ def declare_variables(m: Model, shop: "Formulation", horizon: float) -> None:
 def _most_experience(shop: "Formulation", learning: float, batches: int) -> float:
     """A bound on α: ample for any real experience, and wider only where (23) can run away."""
     instance, ample = shop.instance, max(1000.0, 10.0 * shop.instance.parts)
+    ample += 2 * float(shop.first_experience.max() - shop.novice)
     if not shop.breaks_cancel or learning == 0:
         return ample
     alpha, ceiling = 0.0, math.log(experience_cap(instance))

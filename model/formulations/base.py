@@ -23,7 +23,7 @@ class Formulation(ABC):
 
     summary: ClassVar[str]  # its wording in a report
     families: ClassVar[Families]
-    novice: ClassVar[float]  # α of the first batch made
+    novice: ClassVar[float]  # α of an operator with no experience
     size_power: ClassVar[int]  # with no effects, Q parts take t·Q to this power
     may_idle: ClassVar[bool]  # whether (17) and (18) are inequalities
     sets_up_first: ClassVar[bool]  # whether (21) makes room for each machine's first set-up
@@ -38,6 +38,9 @@ class Formulation(ABC):
         self.setup = np.array([[machine.setup] for machine in machines])
         self.unit_time = np.array([[machine.unit_time] for machine in machines])
         self.learning = np.array([[machine.learning] for machine in machines])
+        self.fastest_time = np.array([[machine.fastest_time] for machine in machines])
+        made = np.array([[machine.experience] for machine in machines])
+        self.first_experience = self.novice + (self.learning > 0) * made  # α of batch N
         self.lead_in = self.sets_up_first * self.setup[:, 0]  # (21): the earliest first starts
 
     @abstractmethod
@@ -58,7 +61,7 @@ class Formulation(ABC):
 
     def experience(self, sizes: Array, pauses: Array) -> Array:
         """α for every operation, given the breaks I of (26)."""
-        alpha = np.full((*pauses.shape[:-1], sizes.shape[-1]), self.novice)
+        alpha = np.full((*pauses.shape[:-1], sizes.shape[-1]), self.first_experience)
         if not self.forgets.any():
             made = np.cumsum(sizes[..., ::-1], axis=-1)[..., ::-1] - sizes
             return alpha + (self.learning > 0) * made
@@ -89,7 +92,12 @@ class Formulation(ABC):
         return np.log1p(rest * np.maximum(pause, 0) / (self.unit_time * gained**rest)) / rest
 
     def single_integral(self, sizes: Array, alpha: Array, beta: Array) -> Array:
-        """∫ t(1 + δ(β + x))·(α + x)^(−ℓ) dx, for x from 0 to Q."""
+        """∫ (t∞ + (t − t∞)(α + x)^(−ℓ))·(1 + δ(β + x)) dx, for x from 0 to Q."""
         learned = power_integral(alpha, sizes, -self.learning)
-        moment = power_integral(alpha, sizes, 1 - self.learning) - alpha * learned
-        return self.unit_time * ((1 + self.delta * beta) * learned + self.delta * moment)
+        if self.delta:
+            moment = power_integral(alpha, sizes, 1 - self.learning) - alpha * learned
+            learned = (1 + self.delta * beta) * learned + self.delta * moment
+        if not self.fastest_time.any():
+            return self.unit_time * learned
+        steady = sizes * (1 + self.delta * (beta + sizes / 2))
+        return self.fastest_time * steady + (self.unit_time - self.fastest_time) * learned

@@ -67,5 +67,5 @@ def simulated_starts(instance: Instance, batches: int, like: Array | None = None
     shapes = profiles(instance, batches)
     if like is not None:
         shapes = np.vstack([stretched(like, batches), shapes])
-    sizes = fit_sizes(shapes, instance.parts, instance.smallest_batch, np.inf)
+    sizes = fit_sizes(shapes, instance.parts, instance.smallest_batch, instance.largest_batch)
     return ranked_schedules(instance, sizes)

@@ -8,7 +8,7 @@ from ..curves import Array
 
 def experience_cap(instance: Instance) -> float:
     """The most experience α that the model admits. Only a runaway of (23) gets near it."""
-    return max(1e6, 10.0 * instance.parts)
+    return max(1e6, 10.0 * (instance.parts + max(m.experience for m in instance.machines)))
 
 
 def pauses_between(start: Array, duration: Array) -> Array:

@@ -13,7 +13,7 @@ WALK_UP_TO = 30  # `auto` is Algorithm 1 where the estimate of N is no more than
 
 def every_n(trace: Trace, estimate: int) -> None:
     trace.expected = trace.limit
-    for batches in range(1, trace.limit + 1):
+    for batches in trace.allowed:
         trace.attempt(batches)
 
 

@@ -11,7 +11,7 @@ PATIENCE = 25  # N in a row with no schedule after which the walk gives up; four
 def algorithm_1(trace: Trace, estimate: int) -> None:
     """The paper's steps. They foresee no N without a schedule: such an N is passed over."""
     trace.expected = min(estimate + 2, trace.limit)
-    for batches in range(1, trace.limit + 1):  # begin with N = 1, and raise it by one
+    for batches in trace.allowed:  # begin with N = 1, or the least that fits, and raise it by one
         best = trace.best
         verdict = trace.attempt(batches)  # solve Model 1 for this N
         if verdict.schedule is None:
@@ -24,14 +24,16 @@ def algorithm_1(trace: Trace, estimate: int) -> None:
 def _hopeless(trace: Trace, last: int) -> bool:
     """Whether the N up to `last` show that no later one will have a schedule."""
     shortest, rising, barren = math.inf, 0, 0
-    for batches in range(1, last + 1):
+    for batches in range(trace.allowed.start, last + 1):
         verdict = trace.verdicts[batches]
         if verdict.schedule is not None:
             shortest, rising, barren = min(shortest, trace.instance.due_date), 0, 0
         elif verdict.lead_time is not None:
             rising = rising + 1 if verdict.lead_time >= shortest else 0
             shortest = min(shortest, verdict.lead_time)
-        elif not (batches > 1 and verdict.merit < trace.verdicts[batches - 1].merit):
+        elif not (
+            batches - 1 in trace.verdicts and verdict.merit < trace.verdicts[batches - 1].merit
+        ):
             barren += 1  # an N that is ruled out, but by less than the one before, is progress
     gives_up = barren >= PATIENCE * (1 if trace.best else 4) and last < trace.limit
     if gives_up and verdict.status != "ruled_out":

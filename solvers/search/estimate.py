@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from ...data import Instance
 from ...data.instance import batch_limit
 from ...model.formulations import formulation_of
@@ -17,8 +15,13 @@ def estimate_batches(instance: Instance) -> int:
     """A guess at the best N from simulated schedules, or at the least late N if all are late."""
 
     def merit_of(batches: int) -> Merit:
+        if batches < instance.min_batches:
+            return 1, -batches
         sizes = fit_sizes(
-            profiles(instance, batches), instance.parts, instance.smallest_batch, np.inf
+            profiles(instance, batches),
+            instance.parts,
+            instance.smallest_batch,
+            instance.largest_batch,
         )
         return 0, float(simulate(instance, sizes, tolerance=3e-3).merit().min())
 
@@ -28,5 +31,5 @@ def estimate_batches(instance: Instance) -> int:
     # One machine with no effects, where a batch takes t·Q or t·Q².
     guess = math.sqrt(2 * instance.parts * ratio) if linear else instance.parts * math.sqrt(ratio)
     limit = batch_limit(instance)
-    guess = max(1, round(min(guess, limit)))
+    guess = max(instance.min_batches, round(min(guess, limit)))
     return bracket(merit_of, guess, limit, width=1 + guess // 100)

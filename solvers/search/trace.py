@@ -21,6 +21,7 @@ class Trace:
     def __init__(self, instance: Instance, settings: Settings, deadline: Deadline) -> None:
         self.instance, self.settings, self.deadline = instance, settings, deadline
         self.limit = batch_limit(instance)
+        self.allowed = range(instance.min_batches, self.limit + 1)
         self.method = "fixed" if settings.batches else settings.search
         self.solver = settings.backend.name
         self.verdicts: dict[int, Verdict] = {}

@@ -30,10 +30,14 @@ def search_whole(instance: Instance, settings: Settings, deadline: Deadline) -> 
     guide, left = settings, deadline.remaining
     if settings.backend.integers:  # the continuous optimum only guides an MINLP solver
         guide = replace(settings, solver=None, executable=None, options=None, forgetting="smooth")
-    fractional = instance.replace(whole_parts=False, min_batch=instance.smallest_batch)
+    fractional = instance.replace(
+        whole_parts=False,
+        min_batch=instance.smallest_batch,
+        max_batch=instance.max_batch and instance.largest_batch,
+    )
     continuous = search(Trace(fractional, guide, Deadline.after(left and CONTINUOUS_SHARE * left)))
     whole, fixed = Trace(instance, settings, deadline), settings.batches
-    allowed = range(fixed, fixed + 1) if fixed else range(1, whole.limit + 1)
+    allowed = range(fixed, fixed + 1) if fixed else whole.allowed
     if continuous.ending == "interrupted":
         whole.deadline, allowed = Deadline.after(ROUNDING_SECONDS), range(0)
     continuous.deadline = whole.deadline
