@@ -24,7 +24,7 @@ def load_instance(source: str | Path, *, encoding: str | None = None, **override
     """
     given = {key: value for key, value in overrides.items() if value is not None}
     with noting_warnings() as warned:
-        fields, table = _read(str(source), encoding, given)
+        fields, table = read_source(str(source), encoding, given)
 
     def place(location: Location) -> str:
         if location and location[0] in given:
@@ -45,7 +45,7 @@ def as_instance(source: Source) -> Instance:
     return source if isinstance(source, Instance) else load_instance(source)
 
 
-def _read(
+def read_source(
     source: str, encoding: str | None, overrides: dict[str, Any]
 ) -> tuple[dict[str, Any], ShopTable | None]:
     """The source's fields and, for a table, where each of them stands."""

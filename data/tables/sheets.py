@@ -19,7 +19,7 @@ def read_sheets(path: Path, encoding: str | None = None, most_rows: int = MAX_RO
     if path.suffix.lower() in _WORKBOOKS:
         return workbook_sheets(path, most_rows)
     text = read_text(path, encoding=encoding)
-    separators = [mark for mark in "\t;,|" if mark in text] or [","]
+    separators = [mark for mark in "\t;,|" if mark in text or mark == "\t"]  # else one column
     if declared := re.match(r'"?sep=(.)"?[ \t]*\n', text, re.IGNORECASE):  # Excel's own hint
         text, separators = text[declared.end() - 1 :], [declared[1]]
     return [_split(path, text, separator, most_rows) for separator in separators]
