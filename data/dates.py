@@ -27,7 +27,7 @@ def looks_like_date(given: Any) -> bool:
     months = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
     pattern = rf"\d+([-/])\d+\1\d|\d\.\d\d?\.\d|\b({months})|年"
     return isinstance(given, date) or bool(
-        isinstance(given, str) and re.search(pattern, _plain(given))
+        isinstance(given, str) and re.search(pattern, _plain(given[:80]))
     )
 
 
@@ -123,6 +123,14 @@ def parse_shifts(given: Any) -> tuple[str, ...]:
                 "end the one where the other begins"
             )
     return tuple(names)
+
+
+def split_night(shifts: tuple[str, ...]) -> bool:
+    """Whether the day's first shift seems to be the last one, going on after a short break."""
+    if len(shifts) < 2:
+        return False
+    (begin, _), (_, end) = span(shifts[0]), span(shifts[-1])
+    return end >= DAY and end < DAY + begin <= end + 3600 and begin < 5 * 3600
 
 
 def span(shift: Any) -> tuple[int, int]:

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
 
 from .calendar import Calendar
-from .dates import WEEK, parse_holidays, parse_shifts, parse_start, parse_workdays
+from .dates import WEEK, parse_holidays, parse_shifts, parse_start, parse_workdays, split_night
 from .errors import InputError
 from .fields import Count, DueDate, FormulationName, Number, Record, TimeUnit
 from .machine import Machine
@@ -206,5 +206,10 @@ def remarks(instance: Instance) -> list[str]:
         found.append(
             f"forgetting_time has no effect in the {instance.formulation} formulation; "
             "only the physical one uses it."
+        )
+    if split_night(instance.shifts) and (instance.workdays != WEEK or instance.holidays):
+        found.append(
+            f"The shift {instance.shifts[0]} belongs to the day on which it begins, and not to "
+            f"the night of {instance.shifts[-1]}: it runs on the mornings of working days."
         )
     return found

@@ -9,6 +9,7 @@ from helpers import CASES, written
 from pytest import approx
 
 from flowbatch.data import InputError, Instance, load_instance
+from flowbatch.data.instance import remarks
 
 GARMENT = CASES / "floor" / "garment.toml"
 MINUTE = timedelta(minutes=1)
@@ -168,6 +169,11 @@ def test_a_refusal_names_the_cause(overrides, message):
 def test_half_a_calendar_is_refused(overrides, message):
     with pytest.raises(InputError, match=message):
         load_instance(CASES / "floor" / "garment.plain.toml", **overrides)
+
+
+def test_the_rest_of_a_night_shift_is_said_to_belong_to_the_next_day():
+    assert "02:30-06:00 belongs to" in remarks(garment(shifts="22:00-02:00, 02:30-06:00"))[0]
+    assert remarks(garment(shifts="22:00-06:00, 06:30-14:00")) == []
 
 
 def test_a_time_past_all_dates_is_refused():

@@ -135,6 +135,13 @@ TEXTS = {
         "row 9",
     ),
     "a total in the margin": ("No," + HEADER + "1,Saw,4,2\n2,Drill,3,1.5\nTotal,,9,9", "a total"),
+    "a total and an average": (TABLE + ",7,3.5\n,3.5,1.75", "row 7 .* total.*row 8 .* total"),
+    "a total on top": (HEADER + ",7,3.5\n" + ROWS, "row 5 .* a total"),
+    "a table of other things": (TABLE + "\nOperator,Wage,Age\nAnn,12,40", "row 8 begins a second"),
+    "a title with a unit": ("Line 4 (minutes)\nname,setup,unit_time\n" + ROWS, "is taken to hold"),
+    "a title on some times": ("Weld times in seconds\n" + TABLE, "is not applied"),
+    "working hours, for reading": ("Working hours,08:00-16:00\n" + TABLE, "no start_date"),
+    "a label over the header": ("Plant,A,A\n" + TABLE, None),
     "a section": (HEADER + "Cutting\n" + ROWS, "'Cutting'.* a note"),
     "a signature": (TABLE + "\nPrepared by,Ann\nPage 1 of 1", "Prepared by.*Page 1"),
     "a machine commented out": (TABLE + "# Lathe,5,3", "Lathe.* a comment"),
@@ -186,6 +193,8 @@ BOOKS = {
         {"B5": (time(0, 4), "h:mm:ss"), "C6": (timedelta(seconds=90), "[mm]:ss")},
         None,
     ),
+    "primes": (TABLE, {"C5": (2, "0\\'")}, None),
+    "thousands": (TABLE, {"B2": (12, '0.000,"k"')}, None),
     "tenths": (TABLE, {"C6": (time(0, 1, 30), "mm:ss.0")}, None),
     "a merged group": (
         "Station,Times (min),\n,Setup,Cycle\n" + ROWS,
@@ -228,7 +237,7 @@ def test_a_workbook_gives_the_same_times(case):
     text, changes, message = BOOKS[case]
     shop = read(book(ORDER + text, **changes), message)
     assert times_of(shop) == TIMES
-    assert (shop.min_batch, shop.machines[0].learning) == (1, 0)
+    assert (shop.parts, shop.min_batch, shop.machines[0].learning) == (12, 1, 0)
 
 
 @pytest.mark.parametrize(
@@ -246,6 +255,7 @@ def test_a_workbook_gives_the_same_times(case):
         ("name,setup (min),Cycle time,Run time\n", "unit_time is given twice"),
         (HEADER + "Saw,4,2-3", "unit_time: must be a number"),
         (HEADER + "Saw,4,2 each side", "unit_time: must be a number"),
+        (TABLE + "\nPack,#REF!,#N/A", "setup: must be a number"),
         (HEADER + "Saw,tbd,tbd", "setup: must be a number"),
         (HEADER + "Saw,4,2027-01-02", "not a date"),
         (TABLE + "deterioration (%),1,‰", "disagree"),
@@ -285,7 +295,9 @@ def test_a_time_cell_of_over_a_day():
         ("Pack,7,3.5", "looks like a total"),
         (",1,1", "has no name"),
         ("Saw,1,1", "'Saw' stands more than once"),
+        ("Pack (per 100),1,1", "what its name says of units"),
         ("Parts,1,1", None),
+        ("Parts,0:01:00,0:01:00", None),
         ("#3,1,1", None),
     ],
 )
@@ -385,7 +397,14 @@ def test_a_setting_that_is_not_understood_is_named(row):
     assert read(written("shop.csv", text), "row 3: .* left out", parts=12).calendar is None
 
 
-@pytest.mark.parametrize("unit", ["days", "ms", "мин", "1/100 min"])
+@pytest.mark.filterwarnings("ignore::flowbatch.data.InputWarning")
+@pytest.mark.parametrize("row", ["parts (2027),12", "parts,12,Lot 100", "parts,12,2027-03-01"])
+def test_a_number_in_a_remark_is_no_factor(row):
+    shop = load_instance(written("shop.csv", ORDER.replace("parts,12", row) + TABLE))
+    assert shop.parts == 12
+
+
+@pytest.mark.parametrize("unit", ["days", "2027", "x100", "ms", "мин", "1/100 min"])
 @pytest.mark.filterwarnings("ignore:.*not understood")
 def test_one_unit_throughout_is_read_as_it_stands(unit):
     shop = load_instance(written("shop.csv", (ORDER + TABLE).replace("(min)", f"({unit})")))

@@ -86,8 +86,7 @@ def _spread_group_measures(path: Path, layout: Layout, headings: dict[int, Headi
             continue
         if applies(measure, heading.column) and not measure.share:
             headings[place] = replace(heading, measure=measure)
-            if place and layout.header[0][0].text != text:  # a title is plainly for them all
-                warn(f"{path}: {text!r} is taken to hold for the column {heading.text!r} too.")
+            warn(f"{path}: {text!r} is taken to hold for the column {heading.text!r}.")
 
 
 def _unit_columns(
@@ -120,10 +119,11 @@ def _require_all(
     present = [heading.column for heading in headings.values()]
     absent = [column for column in vocabulary if column not in present]
     missing = [column for column in absent if column.required]
+    numeric = [column for column in absent if column.kind != "name"]
     for text in others:
         if heading_of(text, vocabulary) or any(key(text) in column.keys for column in absent):
             continue  # well spelt, and left out for another reason
-        if guess := likely_meant(text, absent) or likely_meant(text, missing, 0.7):
+        if guess := likely_meant(text, numeric) or likely_meant(text, missing, 0.7):
             raise InputError(f"{path}: unknown column {text!r}; did you mean {guess}?")
     if missing:
         raise InputError(f"{path}: the column {missing[0].name} is missing")

@@ -98,17 +98,15 @@ def stacked(cells: Line, own: int, vocabulary: Vocabulary) -> Heading | None:
     What stands below adds to the name or gives the measure. What stands above may be a title,
     and so counts only where it makes a known name or states a known measure.
     """
+    parts = cells[:own], [cells[own]], [cell for cell in cells[own + 1 :] if not cell.blank]
     above, main, below = (
-        " ".join(cell.text for cell in part if cell.value != "" and cell.merged != "down")
-        for part in (
-            cells[:own],
-            cells[own : own + 1],
-            [c for c in cells[own + 1 :] if not c.blank],
-        )
+        " ".join(cell.text for cell in part if cell.merged != "down") for part in parts
     )
     if cells[own].merged == "across" and not below:
         return None
-    texts = [f"{above} {main} {below}", f"{main} {below}", f"{main} ({below.strip('()[]')})", below]
+    whole = f"{above} {main} {below}"
+    texts = [f"{main} {below}", f"{main} ({below.strip('()[]')})", below]
+    texts.insert(0 if any(key(whole) in column.keys for column in vocabulary) else 3, whole)
     found = next(filter(None, (heading_of(text.strip(), vocabulary) for text in texts)), None)
     if found is None or (not main and not below and cells[0].merged == "across"):
         return None
@@ -121,7 +119,7 @@ def stacked(cells: Line, own: int, vocabulary: Vocabulary) -> Heading | None:
 def group_measure(text: str) -> Measure:
     """The measure in a heading over several columns, such as "Times (min)", if it is all known."""
     plain = folded(text)
-    for part in (plain, *_BRACKETS.findall(plain), *re.findall(r"\bin (.*)", plain)):
+    for part in (plain, *_BRACKETS.findall(plain), *re.findall(r"^times? in (.*)", plain)):
         measure = measure_of(part)
         if not measure.unknown and (measure.unit in MILLISECONDS or measure.share or measure.per):
             return measure

@@ -58,8 +58,9 @@ def measure_of(text: str) -> Measure:
     top, bottom = _Side(above), _Side(below)
     rate = bool(bottom.units and not top.units)
     timed, counted = (bottom, top) if rate else (top, bottom)
-    if len(timed.units) > 1 or counted.units or (timed.units and timed.number is not None):
-        return Measure(unknown=whole)  # such as 1/100 min: a unit of its own
+    stray = top.number is not None and (top.batch or top.number not in _MULTIPLES.values())
+    if len(timed.units) > 1 or counted.units or stray or (timed.units and timed.number is not None):
+        return Measure(unknown=whole)  # a unit of its own, as 1/100 min is; or a year, say
     if (rate and (top.unknown or top.batch)) or bottom.unknown or 0 in (top.number, bottom.number):
         return Measure(per=0, unknown=whole)  # per something that is not a number of parts
     return Measure(

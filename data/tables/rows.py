@@ -2,10 +2,11 @@
 
 import math
 import re
+from collections import defaultdict
 from pathlib import Path
 
 from ..errors import InputError, warn
-from .cells import Line, filled, quoted
+from .cells import Cell, Line, filled, quoted
 from .headings import Heading, Vocabulary, key
 from .layout import Layout, Test, names_in
 from .measures import folded, mentions_measure
@@ -19,35 +20,34 @@ _TOTAL = (
 def candidates(
     path: Path, layout: Layout, vocabulary: Vocabulary, aside: Test
 ) -> tuple[list[Line], list[Line]]:
-    """The rows up to any second table, and those among them that stand aside or are comments."""
+    """The rows that may be entries, up to any second table; and the settings and comments."""
     required = {column.name for column in vocabulary if column.required}
     header = [[cell.text for cell in row] for row in layout.header]
     rows: list[Line] = []
     around: list[Line] = []
-    ended = None
-    for before, row in zip([layout.header[-1], *layout.body], layout.body, strict=False):
+    lines, ended = [layout.header[-1], *layout.body, []], False
+    for before, row, after in zip(lines, lines[1:], lines[2:], strict=False):
         cells = [cell for cell in row if not cell.blank and cell.merged != "down"]
-        figures = any(cell.figure for cell in cells)
         if not cells:
             continue
-        remark = cells[0].text.startswith("#") or (
-            len(cells) == 1 and _is_about_units(cells[0].text)
-        )
-        if aside(row) or (remark and not figures) or _goes_on(row, before, around):
+        if aside(row) or _is_remark(cells) or _goes_on(row, before, around):
             around.append(row)
         elif ended:
             continue
-        elif not figures and names_in(row, vocabulary) >= required:
-            # A header that comes again with no gap before it is that of a new page.
-            if [cell.text for cell in row] not in header or (rows and len(filled(before)) < 2):
-                ended = layout.place(row)
-        elif [cell.text for cell in row] not in header:
+        elif any(cell.figure for cell in cells):
             rows.append(row)
-    if ended:
-        warn(
-            f"{path}: {ended} begins a second table, which is left out. If it continues the "
-            "first, delete its header."
-        )
+        elif [cell.text for cell in row] in header and (not rows or len(filled(before)) > 1):
+            continue  # with no gap or title before it, the header of a new page
+        elif names_in(row, vocabulary) >= required or (rows and _heads(before, row, after, aside)):
+            ended = True
+            warn(
+                f"{path}: {layout.place(row)} begins a second table, which is left out. If it "
+                "continues the first, delete its header."
+            )
+        elif rows and not filled(before) and _all_differ(cells):
+            warn(f"{path}: {layout.place(row)} ({quoted(row)}) is taken for a note, and left out.")
+        else:
+            rows.append(row)
     return rows, around
 
 
@@ -57,59 +57,83 @@ def entries(
     """`rows` without notes, totals and what is struck out."""
     needed = [place for place, heading in headings.items() if heading.column.required]
     named = [place for place, heading in headings.items() if heading.column.kind == "name"]
-    after_gap = {
-        id(row)
-        for before, row in zip(layout.body, layout.body[1:], strict=False)
-        if not filled(before)
-    }
-    all_named = bool(named) and sum(row[named[0]].empty for row in rows) <= len(rows) / 3
+    names = [row[named[0]] if named else Cell() for row in rows]
+    mostly_named = len(filled(names)) >= len(rows) / 2
+    figures = [[magnitude(row[place], mark) for place in needed] for row in rows]
+    so_far, section, below = _Tally(), _Tally(), _Tally()
+    for numbers in figures[1:]:
+        below.add(numbers)
     kept: list[Line] = []
-    since = 0  # the first row after the last total
-    for row in rows:
-        where = f"{path}: {layout.place(row)} ({quoted(row)})"
-        cells = filled(row[place] for place in headings)
-        label = " ".join(
-            folded(cell.text) for cell in filled(row[: min(needed)] or row) if not cell.figure
-        )
-        label = folded(row[named[0]].text) if named and not row[named[0]].empty else label
-        blank = all(row[place].blank for place in headings if place not in named)
-        wordy = not any(row[place].figure for place in headings if place not in named)
-        apart = id(row) in after_gap and any(row[place].blank for place in needed)
-        unnamed = all_named and row[named[0]].empty
+    for row, name, numbers in zip(rows, names, figures, strict=True):
+        values = filled(row[place] for place in headings if place not in named)
+        margin = filled([name]) or filled(row[: min(needed)] or row)
+        label = " ".join(folded(cell.text) for cell in margin if not cell.figure)
+        unnamed = mostly_named and name.empty
         worded = bool(re.search(rf"(?<!\w)({_TOTAL})(?!\w)", label))
-        suspect = worded or unnamed or row is rows[-1]
-        sums = suspect and any(
-            _sums_up(row, above, needed, mark, worded or unnamed) for above in (kept, kept[since:])
-        )
-        if cells and (all(cell.struck for cell in cells) or any(row[p].struck for p in named)):
+        tallies = [below] if row is rows[0] and (worded or unnamed) else [so_far, section]
+        sums = any(tally.comes_to(numbers, mean=worded or unnamed) for tally in tallies)
+        formula = any(row[place].sums for place in needed)
+        where = f"{path}: {layout.place(row)} ({quoted(row)})"
+        if name.struck or (values and all(cell.struck for cell in values)):
             warn(f"{where} is struck through, and left out.")
-        elif re.match(r"#\s*[^\W\d]", filled(row)[0].text):
+        elif re.match(r"#\s*[^\W\d]", filled(row)[0].text) and filled(row)[0] not in values:
             warn(f"{where} is taken for a comment, and left out.")
-        elif (
-            re.fullmatch(_TOTAL, key(label))
-            or any(row[place].sums for place in needed)
-            or (sums and (worded or unnamed))
-        ):
+        elif re.fullmatch(_TOTAL, key(label)) or formula or (sums and (worded or unnamed)):
             warn(f"{where} is taken for a total, and left out.")
-            since = len(kept)
-        elif blank or (wordy and (apart or len(filled(row)) == 1 < len(needed))):
+            section = _Tally()
+        elif all(cell.blank for cell in values) or (len(needed) > 1 and _is_one_text(row)):
             warn(f"{where} is taken for a note, and left out.")
         else:
             _remark_on_strays(path, layout, row, headings)
             if worded or sums:
                 warn(
-                    f"{where} looks like a total, but is read as an entry. If it is one, delete it."
+                    f"{where} looks like a total, but is read as an entry; if it is one, delete it."
                 )
             elif unnamed:
                 warn(f"{where} has no name, and is read as an entry of its own.")
-            if cells and all(cell.hidden for cell in cells):
+            if mentions_measure(name.text):
+                warn(f"{where}: what its name says of units is not applied.")
+            if all(cell.hidden for cell in values):
                 warn(f"{where} is hidden, and is read all the same. To leave it out, delete it.")
             kept.append(row)
+            so_far.add(numbers)
+            section.add(numbers)
     return kept
 
 
-def _is_about_units(text: str) -> bool:
-    return len(text.split()) > 2 and mentions_measure(text)
+class _Tally:
+    """The running sums of some rows, column by column."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self.sums: defaultdict[int, float] = defaultdict(float)
+
+    def add(self, numbers: list[float | None]) -> None:
+        self.count += 1
+        for place, number in enumerate(numbers):
+            self.sums[place] += number or 0
+
+    def comes_to(self, numbers: list[float | None], mean: bool) -> bool:
+        """Whether `numbers` are these sums, or with `mean` their means, as a sheet rounds them."""
+        given = [(n, self.sums[place]) for place, n in enumerate(numbers) if n is not None]
+        if self.count < 2 or not any(number for number, _ in given):
+            return False
+        return any(
+            all(math.isclose(number * share, total, rel_tol=0.005) for number, total in given)
+            for share in ((1, self.count) if mean else (1,))
+        )
+
+
+def _is_remark(cells: Line) -> bool:
+    """A comment, or a sentence on units."""
+    text = cells[0].text
+    comment = text.startswith("#") and not re.fullmatch(r"#[A-Z/0]+[!?]|#N/A", text)  # no error
+    sentence = len(cells) == 1 and len(text.split()) > 2 and mentions_measure(text)
+    return (comment or sentence) and not any(cell.figure for cell in cells)
+
+
+def _is_one_text(row: Line) -> bool:
+    return len(filled(row)) == 1 and not filled(row)[0].figure
 
 
 def _goes_on(row: Line, before: Line, around: list[Line]) -> bool:
@@ -119,30 +143,24 @@ def _goes_on(row: Line, before: Line, around: list[Line]) -> bool:
     return filled(row)[0].column == filled(before)[-1].column > 1
 
 
-def _sums_up(row: Line, above: list[Line], places: list[int], mark: str | None, mean: bool) -> bool:
-    """Whether the numbers of `row` are the sums of those `above`, or else their means."""
-    places = [place for place in places if not row[place].blank]
-    own = [magnitude(row[place], mark) or 0 for place in places]
-    sums = [sum(magnitude(other[place], mark) or 0 for other in above) for place in places]
-    return (
-        len(above) > 1
-        and any(own)
-        and any(
-            all(math.isclose(a, b / count, rel_tol=slack) for a, b in zip(own, sums, strict=True))
-            for count, slack in [(1, 0.005)] + [(len(above), 0.005)] * mean
-        )
-    )
+def _heads(before: Line, row: Line, after: Line, aside: Test) -> bool:
+    """Whether a `row` of words is the header of some other table."""
+    over_figures = any(cell.figure for cell in after) and not aside(after)
+    return not filled(before) and len(filled(row)) > 1 and _all_differ(filled(row)) and over_figures
+
+
+def _all_differ(cells: Line) -> bool:
+    """Unlike a machine whose times are both "tbd", or both an error."""
+    texts = [cell.text for cell in cells]
+    return len(set(texts)) == len(texts) and not any(text.startswith(("#", "=")) for text in texts)
 
 
 def _remark_on_strays(path: Path, layout: Layout, row: Line, headings: dict[int, Heading]) -> None:
     """A value under no heading. One left of the table is a row number, and does no harm."""
     first = next(place for place, cell in enumerate(layout.header[layout.own]) if not cell.empty)
     for place, cell in enumerate(row[first:], first):
-        if (
-            cell.empty
-            or place in headings
-            or filled(line[place] for line in layout.header[layout.own :])
-        ):
+        headed = place in headings or filled(line[place] for line in layout.header[layout.own :])
+        if cell.empty or headed:
             continue
         if cell.figure:
             raise InputError(

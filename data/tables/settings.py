@@ -1,21 +1,16 @@
 """The settings that stand around a machine table, such as `parts, 60`."""
 
 import re
-from dataclasses import dataclass, replace
-from datetime import timedelta
+from dataclasses import replace
 from itertools import pairwise, takewhile
 from pathlib import Path
-from typing import Any, get_args
 
-from ..dates import WEEK, looks_like_date, parse_start
+from ..dates import looks_like_date
 from ..errors import InputError, warn
-from ..fields import Formulation
 from ..instance import Instance
-from ..units import unit_named
 from .cells import Cell, Line, filled, quoted
-from .headings import Column, Heading, heading_of, key, likely_meant
-from .measures import Measure, measure_of, mentions_measure
-from .values import value_of
+from .headings import Column, heading_of, key, likely_meant
+from .setting_values import WORDS, Setting, fits
 
 SETTINGS = (
     Column("formulation", "word"),
@@ -31,16 +26,6 @@ SETTINGS = (
     Column("workdays", "list", "working days"),
     Column("holidays", "list", "holiday|public holidays"),
 )
-_WORDS = ("true", "false", "yes", "no", *map(key, get_args(Formulation)))
-_CLOCK = r"\d\d?:\d\d(:\d\d)?( ?[ap]m)?"
-
-
-@dataclass
-class Setting:
-    """A label, and the cells after it up to the next label."""
-
-    heading: Heading
-    cells: Line
 
 
 def find_settings(path: Path, rows: list[Line]) -> dict[str, Setting]:
@@ -49,7 +34,7 @@ def find_settings(path: Path, rows: list[Line]) -> dict[str, Setting]:
     going_on: Setting | None = None
     for row in _lying_down(rows):
         cells, found = _cells(row), _labelled(row)
-        if going_on and cells and not found and _fits(going_on.heading.column, cells[0]):
+        if going_on and cells and not found and fits(going_on.heading.column, cells[0]):
             going_on.cells += cells
             continue
         going_on = None
@@ -79,51 +64,16 @@ def find_settings(path: Path, rows: list[Line]) -> dict[str, Setting]:
     return settings
 
 
-def setting_value(setting: Setting, mark: str | None, doubts: list[str]) -> Any:
-    """The value, with any assumption added to `doubts`. A ValueError says why there is none."""
-    heading, (cell, *rest) = setting.heading, setting.cells
-    if heading.column.kind == "list":
-        items = [c for c in setting.cells if _is_item(heading.column, c)]
-        if others := [c for c in setting.cells if c not in items and not c.blank]:
-            doubts.append(f"{quoted(others)} is left out")
-        values = [_clock(item) or item.value for item in items]
-        if all(map(_clock, items)) and len(items) % 2 == 0:  # each begin and end in its own cell
-            return [f"{begin}-{end}" for begin, end in zip(values[::2], values[1::2], strict=True)]
-        return values or None
-    if heading.column.timed and looks_like_date(cell.value):
-        if rest and (clock := _clock(rest[0])):
-            return f"{parse_start(cell.value):%Y-%m-%d} {clock}"
-        return cell.value
-    if rest and rest[0].text.isdigit():
-        raise ValueError("has more than one value")
-    if rest and heading.column.kind != "word":
-        after = measure_of(rest[0].text)
-        if not after.unknown and not rest[0].figure and after != Measure():
-            if heading.measure not in (Measure(), after):
-                raise ValueError(f"{heading.text!r} and {rest[0].text!r} disagree")
-            heading = replace(heading, measure=after, text=rest[0].text)
-        elif after.unknown or rest[0].figure:
-            close = rest[0].column == cell.column + 1 and " " not in rest[0].text
-            if close or mentions_measure(rest[0].text):
-                doubts.append(f"{quoted(rest[:1])} beside it is left out")
-    return value_of(cell, heading, mark, doubts)
-
-
 def is_setting(row: Line) -> bool:
     """Whether `row` is a label with a value and no other number, and so cannot be a machine."""
     found = _labelled(row)
-    return (
-        bool(found)
-        and found[0].heading.cell == _cells(row)[0]
-        and all(
-            _fits(s.heading.column, s.cells[0])
-            and (
-                s.heading.column.kind == "list"
-                or not any(c.figure and not _clock(c) for c in s.cells[1:])
-            )
-            for s in found
-        )
-    )
+    return bool(found) and found[0].heading.cell == _cells(row)[0] and all(map(_is_whole, found))
+
+
+def _is_whole(setting: Setting) -> bool:
+    column, (value, *rest) = setting.heading.column, setting.cells
+    several = column.kind == "list" or looks_like_date(value.value)
+    return fits(column, value) and (several or not any(cell.figure for cell in rest))
 
 
 def _labelled(row: Line) -> list[Setting]:
@@ -134,7 +84,7 @@ def _labelled(row: Line) -> list[Setting]:
             # A first cell with just such a key is no title, whatever follows it.
             sure = place == heading.rank == 0 and heading.column.name not in Instance.SPARSE
             sure |= place == 0 and label.text == heading.column.name
-            if (sure or _fits(heading.column, value)) and place - 1 not in labels:
+            if (sure or fits(heading.column, value)) and place - 1 not in labels:
                 labels[place] = replace(heading, cell=label)
     ends = [*labels, len(cells)][1:]
     return [Setting(labels[p], cells[p + 1 : end]) for p, end in zip(labels, ends, strict=True)]
@@ -149,7 +99,7 @@ def _cells(row: Line) -> Line:
         label, value = [*re.split("[:=]", cell.text, maxsplit=1), ""][:2]
         pair = [replace(cell, value=label), replace(cell, value=value.strip())]
         heading = heading_of(label, SETTINGS) if value else None
-        cells += pair if heading and _fits(heading.column, pair[1]) else [cell]
+        cells += pair if heading and fits(heading.column, pair[1]) else [cell]
     if not cells or cells[0].text.startswith("#"):
         return []
     backward = len(cells) == 2 and _is_label(cells[1]) and not _is_label(cells[0])
@@ -173,39 +123,10 @@ def _is_label(cell: Cell) -> bool:
     return heading_of(cell.text, SETTINGS) is not None
 
 
-def _fits(column: Column, cell: Cell) -> bool:
-    """Whether `cell` could be a value of this setting."""
-    text = cell.text.lower().lstrip("[\"'")
-    if column.name == "shifts":
-        return bool(_clock(cell) or re.match(r"\d[\d:.hapm ]*([-–—]|to) ?\d", text))
-    if column.name == "workdays":
-        return text[:2] in [day[:2] for day in WEEK] and bool(
-            re.match(r"\w{2,3}\b|\w+day|tues|thur", text)
-        )
-    if column.name in ("holidays", "start_date"):
-        return looks_like_date(cell.value)
-    if column.name == "time_unit":
-        return bool(unit_named(text))
-    return cell.figure or key(text) in _WORDS or (column.timed and looks_like_date(cell.value))
-
-
-def _is_item(column: Column, cell: Cell) -> bool:
-    """Whether `cell` belongs to a list, if perhaps misspelt, rather than to a remark beside it."""
-    meant = _fits(column, cell) or cell.text[0].isdigit() or len(cell.text) <= 3
-    return meant and not (cell.blank or cell.struck)
-
-
-def _clock(cell: Cell) -> str | None:
-    """A time of day, as text."""
-    if isinstance(cell.value, timedelta):
-        return "{:02}:{:02}".format(*divmod(round(cell.value.total_seconds() / 60), 60))
-    return cell.text if re.fullmatch(_CLOCK, cell.text.lower()) else None
-
-
 def _remark_on(path: Path, cells: Line) -> None:
     """A row that gives no setting, though it may be meant to."""
     label, where = cells[0], f"{path}: row {cells[0].row}"
-    valued = any(c.figure or key(c.text) in _WORDS or looks_like_date(c.value) for c in cells[1:])
+    valued = any(c.figure or key(c.text) in WORDS or looks_like_date(c.value) for c in cells[1:])
     if _is_label(label):
         if not all(cell.blank for cell in cells[1:]):
             warn(

@@ -1,6 +1,7 @@
 """A machine table: its vocabulary, and from its rows and settings to an instance's fields."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,11 +10,13 @@ from typing import Any
 from ..errors import InputError, warn
 from ..instance import Instance
 from ..machine import TIMES
+from ..settling import CALENDAR_KEYS
 from ..units import CLOCK, TIME_UNITS, Time, unit_named, unit_of
 from .cells import Cell, Sheet, filled, quoted
 from .headings import Column, group_measure, heading_of
 from .measures import folded, mentions_measure
-from .settings import SETTINGS, find_settings, is_setting, setting_value
+from .setting_values import setting_value
+from .settings import SETTINGS, find_settings, is_setting
 from .table import Table, read_table
 
 COLUMNS = (
@@ -41,8 +44,8 @@ COLUMNS = (
     Column("learning", "number", "learning gradient|learning exponent|learning index"),
     Column("learning_rate", "rate", "learning curve|learning curve rate|learn rate"),
     Column("forgetting_time", "time", "forgetting"),
-    Column("fastest_time", "part_time", "fastest|fastest cycle time|best time|best cycle time"),
-    Column("experience", "count", "operator experience|prior experience|parts made|pieces made"),
+    Column("fastest_time", "part_time", "fastest|fastest cycle time"),
+    Column("experience", "count", "operator experience|prior experience"),
 )
 _ALL_TIMES = r"(?:^|[#.,;:(–-] ?|\ball )times? (?:are |is |given )*in (\w+)\W*(?:$|[.,;)])"
 
@@ -74,13 +77,16 @@ def read_shop(path: Path, sheets: list[Sheet], overrides: Mapping[str, Any]) -> 
             raise InputError(f"{where}: {error}") from None
         for doubt in doubts:
             warn(f"{where}: {doubt}.")
+    for name in CALENDAR_KEYS[1:]:
+        # Under a label of the floor's, it may only be there for people to read.
+        label = settings[name].heading.text if name in settings else name
+        if label != name and "start_date" not in {*fields, *overrides} and fields.pop(name):
+            warn(f"{path}: {label!r} is left out, since there is no start_date.")
     fields["machines"] = [dict(row.values) for row in table.rows]
     _apply_notes(path, table, fields)
     if "time_unit" not in {*fields, *overrides}:
         _share_the_unit(path, table, fields)
-    names = [row.values["name"] for row in table.rows if "name" in row.values]
-    if twice := [name for name in dict.fromkeys(names) if names.count(name) > 1]:
-        warn(f"{path}: {twice[0]!r} stands more than once; each is read as a machine of its own.")
+    _remark_on_names(path, table)
     return ShopTable(fields, table, {name: given.cells[0] for name, given in settings.items()})
 
 
@@ -89,6 +95,15 @@ def _refuse_setting(heading: str) -> str | None:
     if found is None or found.rank or found.column.name in Instance.SPARSE:
         return None
     return "it holds for the whole shop, so give it as a flag, or in a row of its own"
+
+
+def _remark_on_names(path: Path, table: Table) -> None:
+    names = [row.values["name"] for row in table.rows if "name" in row.values]
+    if twice := [name for name, count in Counter(names).items() if count > 1]:
+        warn(f"{path}: {twice[0]!r} stands more than once; each is read as a machine of its own.")
+    steps = [int(name) for name in names if name.isdecimal() and table.headings["name"].rank]
+    if len(steps) == len(names) and steps != sorted(steps):
+        warn(f"{path}: parts visit the machines in the order of the table, not of their numbers.")
 
 
 def _remark_on_other_sheets(path: Path, sheets: list[Sheet], table: Table) -> None:

@@ -81,7 +81,7 @@ def read_table(
                 doubts.setdefault((name, doubt), []).append(where)
         rows.append(Row(where, values, {h.column.name: line[p] for p, h in headings.items()}))
     by_name = {heading.column.name: heading for heading in headings.values()}
-    absent = [column for column in vocabulary if column.name not in by_name]
+    absent = [replace(column, words="") for column in vocabulary if column.name not in by_name]
     for text in others:
         if cause := objection(text):
             raise InputError(f"{path}: column {text!r}: {cause}")

@@ -41,6 +41,9 @@ def value_of(cell: Cell, heading: Heading, mark: str | None, doubts: list[str]) 
         raise ValueError(f"must be a number, with a known unit or none (got {cell.text[:60]!r})")
     number = parse_number(figures, mark)
     measure = _combined(own, heading.measure)
+    # Of a time, "×100" may mean that the number has been multiplied, or that it must be.
+    if measure.times != 1 and not (kind == "count" or measure.rate):
+        measure = replace(measure, times=1, unknown=f"× {measure.times:g}")
     if cell.shown and own.unit and heading.measure.unit not in (None, own.unit):
         doubts.append(f"the cell's format says {own.unit}, which is taken over the heading's unit")
     if heading.column.timed:
@@ -50,7 +53,9 @@ def value_of(cell: Cell, heading: Heading, mark: str | None, doubts: list[str]) 
     if own.unit or (measure.share and kind in ("count", "number")):
         raise ValueError(f"must be a plain number (got {number:g} {words or 'percent'})")
     if measure.unknown or measure.unit or measure.per not in (None, 1) or measure.batch:
-        doubts.append(f"{words or heading.text!r} is not understood; the number is read as it is")
+        doubts.append(
+            f"{words if own.unknown else heading.text!r} is not understood; the number is read as it is"
+        )
     if kind == "rate":  # 0.8 under a heading with % is 80% all the same
         return f"{number!r}%" if own.percent else number
     return number * measure.times / (measure.share or 1)

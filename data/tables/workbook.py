@@ -15,6 +15,7 @@ from .cells import MAX_COLUMNS, Cell, Line, Sheet, past_limits, plain
 
 MAX_MERGED = 2_000_000  # cells; openpyxl makes an object of each
 _LITERAL = r'"([^"]*)"|\\(.)'
+_PRIMES = {"'": "min", "′": "min", '"': "s", "''": "s", "″": "s"}
 _SUMMARY = re.compile(r"\b(?:SUM|AVERAGE|SUBTOTAL)\((?:\d+,)?\$?([A-Z]+)\$?\d+:\$?\1\$?(\d+)\)")
 
 
@@ -121,5 +122,11 @@ def _as_shown(value: Any, number_format: str) -> tuple[Any, str]:
         return value, ""
     if "%" in codes:
         return float(f"{value * 100:.12g}"), "%"
-    words = "".join(a + b + c for a, b, c in re.findall(_LITERAL + "|(‰)", form))
-    return value, words.strip(" ()") if re.search(r"[^\W\d]|[%‰]", words) else ""
+    words = "".join(a + b + c for a, b, c in re.findall(_LITERAL + "|(‰)", form)).strip(" ()")
+    words = _PRIMES.get(words, words)
+    if not re.search(r"[^\W\d]|[%‰]", words):
+        return value, ""
+    if re.search(r"\[[<>=]", number_format):  # its words depend on the value
+        return value, f"format {number_format}"
+    thousands = re.search(r"[0#](,*)[^0#]*$", codes)  # each last comma divides what is shown
+    return value / 1000 ** len(thousands[1] if thousands else ""), words
