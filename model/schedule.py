@@ -21,6 +21,8 @@ class Schedule:
     """Arrays are [machine, batch] and run from batch 1, which is made last.
 
     `sizes`, `start`, `duration`, `experience` and `wear` are the paper's Q, B, T, α and β.
+    `replaced` names the built-in equations that an edit changed. What follows from those alone
+    is NaN here, and `left_out` says why.
     """
 
     instance: Instance
@@ -29,6 +31,7 @@ class Schedule:
     duration: Array
     experience: Array
     wear: Array
+    replaced: tuple[str, ...] = ()
 
     @property
     def batches(self) -> int:
@@ -57,16 +60,45 @@ class Schedule:
         waits = np.maximum(waits_between(self.start, self.duration), 0)
         return np.vstack([np.zeros(self.batches), waits])
 
+    @property
+    def setup(self) -> Array:
+        """The set-up before each operation; NaN on a machine whose (17) or (19) was replaced."""
+        setup = formulation_of(self.instance).setup + np.zeros(self.batches)
+        for family, machines in (("batch_order", slice(-1)), ("last_machine", -1)):
+            if family in self.replaced:
+                setup[machines] = np.nan
+        return setup
+
+    @property
+    def left_out(self) -> dict[str, str]:
+        """Why "setup" or "part_time" is NaN for some operations, if it is."""
+        found = {}
+        for name, figures, words, equation in (
+            ("setup", self.setup, "Set-up times", "the equations that hold them"),
+            ("part_time", self.part_time(0), "Part times", "the curve that they come from"),
+        ):
+            rows = np.flatnonzero(np.isnan(figures).any(axis=1))
+            if self.replaced and rows.size:
+                machines = ", ".join(self.instance.machines[row].name for row in rows)
+                found[name] = f"{words} on {machines} are left out: the edit replaced {equation}."
+        return found
+
     def part_time(self, fraction: float | Array) -> Array:
         """The time of the part that is `fraction` of the way through each operation.
 
-        0 and 1 give the rows First and Last of the paper's Table 3.
+        0 and 1 give the rows First and Last of the paper's Table 3. It is NaN where an edit's
+        duration is not that of the built-in curve.
         """
         shop, made = formulation_of(self.instance), fraction * self.sizes
         practice = self.experience + made
         speed = np.where(practice > 0, practice, 1.0) ** -shop.learning
         fresh = shop.fastest_time + (shop.unit_time - shop.fastest_time) * speed
-        return fresh * (1 + shop.delta * (self.wear + made))
+        times = fresh * (1 + shop.delta * (self.wear + made))
+        if "batch_time" not in self.replaced:
+            return times
+        with np.errstate(all="ignore"):
+            built_in = shop.duration(self.sizes[None], self.experience, self.wear)
+        return np.where(np.isclose(self.duration, built_in, rtol=1e-5, atol=0), times, np.nan)
 
     def to_frame(self) -> "pd.DataFrame":
         """One operation a row, batch by batch in the order in which they are made."""
@@ -78,7 +110,7 @@ class Schedule:
             "batch": np.arange(1, self.batches + 1),
             "machine": np.array([[machine.name] for machine in machines], dtype=object),
             "size": self.sizes.round().astype(int) if self.instance.whole_parts else self.sizes,
-            "setup": formulation_of(self.instance).setup,
+            "setup": self.setup,
             "start": self.start,
             "end": self.end,
             "duration": self.duration,
@@ -86,9 +118,18 @@ class Schedule:
             "first_part_time": self.part_time(0),
             "last_part_time": self.part_time(1),
         }
-        return pd.DataFrame(
+        frame = pd.DataFrame(
             {
                 name: np.broadcast_to(np.asarray(values), self.start.shape).T[::-1].ravel()
                 for name, values in columns.items()
             }
         )
+        if calendar := self.instance.calendar:
+            for name, times, clock in (
+                ("setup_at", frame.start - frame.setup, calendar.start_at),
+                ("start_at", frame.start, calendar.start_at),
+                ("end_at", frame.end, calendar.end_at),
+            ):
+                moments = [None if np.isnan(time) else clock(time) for time in times]
+                frame[name] = np.array(moments, dtype="datetime64[s]")
+        return frame

@@ -1,7 +1,8 @@
 """The one object that a solve returns, and the keys under which it is saved."""
 
+import html
 import json
-from dataclasses import MISSING, asdict, dataclass, field, fields
+from dataclasses import MISSING, asdict, dataclass, field, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -46,7 +47,7 @@ class Binding:
     dual: float | None
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Result:
     """The status, the best schedule if there is one, and how it was found.
 
@@ -67,14 +68,59 @@ class Result:
     forgetting: str = "smooth"
     edited: bool = False
     replaced: tuple[str, ...] = ()
-    binding: tuple[Binding, ...] = field(default=(), repr=False)
+    binding: tuple[Binding, ...] = ()
     shortest_lead_time: float | None = None
     lead_time_bound: float | None = None
-    continuous_search: tuple[Attempt, ...] = field(default=(), repr=False)
+    continuous_search: tuple[Attempt, ...] = ()
     continuous: Attempt | None = None
     optimum: Attempt | None = None
     seconds: float = 0.0
-    model: Any = field(default=None, repr=False)
+    model: Any = None
+    maximised: bool = False
+    parameters: dict[str, Any] = field(default_factory=dict)
+    values: dict[str, float | None] = field(default_factory=dict)
+    conflict: tuple[str, ...] = ()
+    reason: str = ""
+
+    def __post_init__(self) -> None:
+        if self.schedule is not None and self.schedule.replaced != self.replaced:
+            object.__setattr__(self, "schedule", replace(self.schedule, replaced=self.replaced))
+
+    def __repr__(self) -> str:
+        facts = (f"{name}={value!r}" for name, value in self._outline().items())
+        return f"Result({', '.join(facts)})"
+
+    def _repr_html_(self) -> str:
+        facts = self._outline() | {"solver": self.solver, "reason": self.reason}
+        facts.pop("warnings", None)
+        if self.schedule is not None:
+            sizes = [f"{size:.4g}" for size in self.schedule.sizes[::-1]]
+            facts["sizes, as made"] = ", ".join(sizes[:30]) + ", …" * (len(sizes) > 30)
+        rows = [*facts.items(), *(("warning", warning) for warning in self.warnings)]
+        cells = (
+            f'<tr><th>{html.escape(name)}</th><td style="text-align: left">'
+            f"{html.escape(str(value))}</td></tr>"
+            for name, value in rows
+            if value != ""
+        )
+        return f"<table>{''.join(cells)}</table>"
+
+    def _outline(self) -> dict[str, Any]:
+        facts = {
+            "status": self.status,
+            "batches": self.batches,
+            "flow_time": self.flow_time,
+            "objective": None if self.objective_name == "flow_time" else self.objective,
+            "gap": self.gap,
+            "parameters": self.parameters or None,
+            "conflict": self.conflict or None,
+            "warnings": len(self.warnings) or None,
+        }
+        return {
+            name: float(f"{value:.7g}") if isinstance(value, float) else value
+            for name, value in facts.items()
+            if value is not None
+        }
 
     @property
     def batches(self) -> int | None:
@@ -106,6 +152,13 @@ class Result:
     def binding_frame(self) -> "pd.DataFrame":
         """The binding constraints with their duals, the largest first."""
         return _frame(Binding, self.binding)
+
+    def values_frame(self) -> "pd.DataFrame":
+        """The edit's own variables and named expressions, one entry a row."""
+        import pandas as pd
+
+        frame = pd.DataFrame(list(self.values.items()), columns=["name", "value"])
+        return frame.astype({"value": float})
 
     def to_json(self) -> str:
         """The text of a result file: one key a line, so that it can be read and compared."""
@@ -141,8 +194,12 @@ class _Keys(BaseModel):
     wear: Grid | None = None
 
 
+def _default(key: Any) -> Any:
+    return ... if key.default is MISSING else key.default
+
+
 SHARED: dict[str, Any] = {
-    key.name: (key.type, ... if key.default is MISSING else key.default)
+    key.name: (key.type, {} if key.default_factory is dict else _default(key))
     for key in fields(Result)
     if key.name not in ("schedule", "model")
 }

@@ -3,12 +3,15 @@
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
-from ..data import InputError
-from ..model.editing.edits import Extend
+from ..data import InputError, Instance
+from ..data.sources import Source, load_instance
+from ..model.editing.extension import Extension, bind
+from ..model.editing.parameters import Values
 from ..model.equations.maximum import Forgetting
 from .backends.base import Backend, Options
 from .backends.registry import find_backend
@@ -17,7 +20,7 @@ from .result import Attempt
 
 @dataclass(frozen=True)
 class Settings:
-    """The keywords of `solve`, which explains them."""
+    """The keywords of `solve`, which explains them. `extend` becomes an `Extension`."""
 
     batches: int | None = None
     search: str = "auto"
@@ -27,11 +30,12 @@ class Settings:
     executable: str | Path | None = None
     options: Options | None = None
     forgetting: Forgetting = "smooth"
-    extend: Extend | None = None
+    extend: Any = None
     time_limit: float | None = None
     bound: bool = False
     verbose: bool = False
     progress: Callable[[Attempt], object] | None = None
+    parameters: Values | None = None
 
     def __post_init__(self) -> None:
         for name, least, most in (("starts", 1, 10_000), ("seed", 0, 2**63)):
@@ -41,8 +45,13 @@ class Settings:
             raise InputError(
                 f"time limit: must be a number of seconds over 0 (got {self.time_limit})"
             )
-        if self.extend is not None and not callable(self.extend):
-            raise InputError("extend: must be a function that takes the model")
+        object.__setattr__(self, "extend", bind(self.extend, self.parameters))
+        object.__setattr__(self, "parameters", None)  # the edit holds them now
+
+    @property
+    def parameters_in_force(self) -> dict[str, Any]:
+        """The edit's parameters, defaults included, as a file holds them."""
+        return self.extend.parameters if isinstance(self.extend, Extension) else {}
 
     @cached_property
     def backend(self) -> Backend:
@@ -51,6 +60,19 @@ class Settings:
     @property
     def solver_was_chosen(self) -> bool:
         return self.solver is not None or self.executable is not None
+
+
+def configured(source: Source, keywords: dict[str, Any]) -> tuple[Instance, Settings]:
+    """The instance and the settings that the keywords of `solve` stand for."""
+    names = {setting.name for setting in fields(Settings)}
+    shop = {name: value for name, value in keywords.items() if name not in names}
+    if unknown := sorted(shop.keys() - {"encoding", *Instance.model_fields}):
+        raise InputError(f"{unknown[0]}: is neither a keyword of solve nor a field of the shop")
+    if not isinstance(source, Instance):
+        source = load_instance(source, **shop)
+    elif changes := {name: v for name, v in shop.items() if v is not None and name != "encoding"}:
+        source = source.replace(**changes)
+    return source, Settings(**{name: keywords[name] for name in keywords.keys() & names})
 
 
 @dataclass(frozen=True)

@@ -11,9 +11,10 @@ import numpy as np
 
 from ..data import InputError, Instance
 from ..data.instance import require_batches
-from ..data.sources import Source, as_instance
+from ..data.sources import Source
 from ..model.editing.edited import EditedModel
-from ..model.editing.edits import Extend
+from ..model.editing.extension import Extend
+from ..model.editing.parameters import Values
 from ..model.equations.maximum import Forgetting
 from ..model.numerics.simulation import simulate
 from .backends.base import Options
@@ -21,7 +22,7 @@ from .result import Attempt, Result
 from .search import search
 from .search.trace import Trace
 from .search.whole import search_whole
-from .settings import Deadline, Settings
+from .settings import Deadline, Settings, configured
 from .single.starts import time_sizes
 from .summary import summarise, with_proofs
 
@@ -39,11 +40,13 @@ def solve(
     executable: str | Path | None = None,
     options: Options | None = None,
     forgetting: Forgetting = "smooth",
-    extend: Extend | None = None,
+    extend: Extend | str | Path | Sequence[Extend | str | Path] | None = None,
+    parameters: Values | None = None,
     time_limit: float | None = None,
     bound: bool = False,
     verbose: bool = False,
     progress: Callable[[Attempt], object] | None = None,
+    **shop: Any,
 ) -> Result:
     """Find the number of batches, their sizes and their times. Ctrl-C returns the best so far.
 
@@ -57,20 +60,20 @@ def solve(
         executable: The solver's program, by path or by name.
         options: The solver's own options.
         forgetting: The form of the max in (23): "smooth" or "big-m".
-        extend: Called with the model of every N, to edit it.
+        extend: Called with the model of every N, to edit it. It may be a file that defines
+            `extend`, or a list of edits.
+        parameters: Values for the arguments that `extend` takes after the model.
         time_limit: Seconds for the whole search.
         bound: Also prove a lower bound on F over every N.
         verbose: Print the solver's log.
         progress: Called with the `Attempt` of each N as it ends.
+        shop: Fields of `Instance` that replace the source's, and a text file's `encoding`.
 
     Raises:
         InputError: For an instance, a setting or a solver that cannot be used.
     """
-    settings = Settings(
-        batches, search, starts, seed, solver, executable, options, forgetting, extend,
-        time_limit, bound, verbose, progress,
-    )  # fmt: skip
-    return solve_with(as_instance(instance), settings)
+    keywords = {name: value for name, value in locals().items() if name not in ("instance", "shop")}
+    return solve_with(*configured(instance, keywords | shop))
 
 
 def solve_with(instance: Instance, settings: Settings) -> Result:
@@ -93,7 +96,7 @@ def evaluate(instance: Source, sizes: Sequence[float], **keywords: Any) -> Resul
 
     It takes the keywords of `solve`. The result's `optimum` is the best that `solve` finds.
     """
-    instance, settings = as_instance(instance), Settings(**keywords)
+    instance, settings = configured(instance, keywords)
     backward = np.array(_checked(instance, sizes)[::-1], dtype=float)
     began, deadline = time.monotonic(), Deadline.after(settings.time_limit)
     trace = Trace(instance, replace(settings, progress=None), deadline)

@@ -36,6 +36,7 @@ def summarise(trace: Trace, continuous: Trace | None = None) -> Result:
         warnings=tuple(dict.fromkeys(_warnings(trace))),
         forgetting=settings.forgetting,
         edited=settings.extend is not None,
+        parameters=settings.parameters_in_force,
         continuous=continuous.best.attempt() if continuous and continuous.best else None,
         continuous_search=_attempts(continuous) if continuous else (),
     )
@@ -54,7 +55,9 @@ def summarise(trace: Trace, continuous: Trace | None = None) -> Result:
         schedule=best.schedule,
         objective=best.objective,
         objective_name=name,
+        maximised=not best.model.objective.is_minimizing(),
         replaced=tuple(sorted(replaced)),
+        values=best.model.edit.values(),
         binding=_binding(m, best),
         model=m,
     )

@@ -1,6 +1,5 @@
 """Apply a user's `extend(model)`, and find out what it changed."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,8 +11,8 @@ from pyomo.repn import generate_standard_repn
 from ...data import InputError
 from ..curves import Array
 from ..equations.declare import Model
-
-Extend = Callable[[Model], object]
+from .extension import Extend
+from .residuals import value_of
 
 SYMBOLS = ("Q", "B", "T", "alpha", "beta", "f", "I", "J")
 # The largest families, none of which limits a size alone.
@@ -37,6 +36,12 @@ class Edit:
     uses_gradient: bool = False
     bounds: list[tuple[Any, tuple[float, float]]] = field(default_factory=list)
     changed_anything: bool = False
+    own: tuple[Any, ...] = ()  # the user's variables and named expressions
+
+    def values(self) -> dict[str, float | None]:
+        """The user's variables and named expressions by name, with None for no value."""
+        entries = (entry for component in self.own for entry in component.values())
+        return {entry.name: value_of(entry) for entry in entries}
 
     def pressed_bounds(self) -> list[str]:
         """Built-in variables that now sit on a bound which was only meant to be out of the way."""
@@ -62,8 +67,8 @@ def apply_edit(m: Model, extend: Extend | None) -> Edit:
         return Edit()
     before, symbols = _fingerprint(m), [m.component(name) for name in SYMBOLS]
     bounds = [(entry, entry.bounds) for symbol in symbols for entry in symbol.values()]
-    outline = _outline(m)
-    require_edit_in_place(m, extend(m), "extend")
+    outline, known = _outline(m), set(map(id, m.component_objects()))
+    extend(m)
     outline_changed = _outline(m) != outline
     for name, symbol in zip(SYMBOLS, symbols, strict=True):
         if m.component(name) is not symbol:
@@ -88,12 +93,8 @@ def apply_edit(m: Model, extend: Extend | None) -> Edit:
         or any(v.parent_component() is m.f for part in changed for v in identify_variables(part))
     )
     free = [pair for pair in bounds if not pair[0].fixed]
-    return Edit(frozenset(replaced), uses_gradient, free, outline_changed or bool(replaced))
-
-
-def require_edit_in_place(m: Model, returned: object, place: str) -> None:
-    if isinstance(returned, pyo.ConcreteModel) and returned is not m:
-        raise InputError(f"{place}: returns another model; edit the one that is passed in")
+    own = tuple(c for c in m.component_objects((pyo.Var, pyo.Expression)) if id(c) not in known)
+    return Edit(frozenset(replaced), uses_gradient, free, outline_changed or bool(replaced), own)
 
 
 def _outline(m: Model) -> list[Any]:

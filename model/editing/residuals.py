@@ -49,6 +49,15 @@ def slack(row: Any) -> float:
         return -math.inf
 
 
+def value_of(expression: Any) -> float | None:
+    """The present value, or None if there is no finite one."""
+    try:
+        value = float(pyo.value(expression, exception=False))
+    except (ArithmeticError, TypeError, ValueError):
+        return None
+    return value if math.isfinite(value) else None
+
+
 def row_scale(m: Model, row: Any) -> float:
     """The most that a constraint's body moves when one variable moves by its typical size."""
     try:
