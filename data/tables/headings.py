@@ -67,10 +67,11 @@ def heading_of(text: str, vocabulary: Vocabulary) -> Heading | None:
         (bare[:cut], bare[cut:], notes) for cut in reversed([0, *cuts])
     ]
     for name, rest, note in readings:
-        if measure_of(rest).unknown:
+        word = key(name)
+        known = word in _OUTPUT or any(word in column.keys for column in vocabulary)
+        if not known or measure_of(rest).unknown:
             continue
         signs = "".join(re.findall("[%‰]", name))
-        word = key(name)
         if word not in _OUTPUT and measure_of(unslashed := rest.strip().removeprefix("/")).unit:
             rest = unslashed  # in "setup / min" the slash only sets the unit off
         per_first = re.match(r"\s*(per\b|/)", rest)  # as in "time per 100 (min)"

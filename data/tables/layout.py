@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, warn
-from .cells import Cell, Line, Sheet, filled, letters
+from .cells import MAX_ROWS, Cell, Line, Sheet, filled, letters
 from .headings import Vocabulary, heading_of, key
 from .measures import measure_of
 
@@ -66,11 +66,11 @@ def _best_header(
 ) -> tuple[set[str], bool, int]:
     """The names in the best line of headings, whether that is a column, and its number."""
     best: tuple[set[str], bool, int] = (set(), False, 0)
-    for number, row in enumerate(sheet.rows):
+    for number, row in enumerate(sheet.rows[:MAX_ROWS]):
         if len(names := names_in(row, vocabulary)) > len(best[0]):
             best = (names, False, number)
     if not best[0] >= required:
-        for number, column in enumerate(zip(*sheet.rows, strict=True)):
+        for number, column in enumerate(zip(*sheet.rows[:MAX_ROWS], strict=True)):
             if (names := names_in(list(column), vocabulary)) >= required:
                 return names, True, number
     return best

@@ -63,6 +63,7 @@ def entries(
     so_far, section, below = _Tally(), _Tally(), _Tally()
     for numbers in figures[1:]:
         below.add(numbers)
+    unheaded = _unheaded(layout, headings)
     kept: list[Line] = []
     for row, name, numbers in zip(rows, names, figures, strict=True):
         values = filled(row[place] for place in headings if place not in named)
@@ -84,7 +85,8 @@ def entries(
         elif all(cell.blank for cell in values) or (len(needed) > 1 and _is_one_text(row)):
             warn(f"{where} is taken for a note, and left out.")
         else:
-            _remark_on_strays(path, layout, row, headings)
+            strays = filled(row[place] for place in unheaded)
+            _remark_on_strays(f"{path}: {layout.place(row)}", strays, layout.sheet.separator)
             if worded or sums:
                 warn(
                     f"{where} looks like a total, but is read as an entry; if it is one, delete it."
@@ -155,17 +157,18 @@ def _all_differ(cells: Line) -> bool:
     return len(set(texts)) == len(texts) and not any(text.startswith(("#", "=")) for text in texts)
 
 
-def _remark_on_strays(path: Path, layout: Layout, row: Line, headings: dict[int, Heading]) -> None:
-    """A value under no heading. One left of the table is a row number, and does no harm."""
-    first = next(place for place, cell in enumerate(layout.header[layout.own]) if not cell.empty)
-    for place, cell in enumerate(row[first:], first):
-        headed = place in headings or filled(line[place] for line in layout.header[layout.own :])
-        if cell.empty or headed:
-            continue
-        if cell.figure:
-            raise InputError(
-                f"{path}: {layout.place(row)}: {cell.text!r} stands under no heading."
-                + " Where commas separate the columns, a number with a decimal comma needs quotes."
-                * (layout.sheet.separator == ",")
-            )
-        warn(f"{path}: {layout.place(row)}: {cell.text[:60]!r} has no heading, and is left out.")
+def _unheaded(layout: Layout, headings: dict[int, Heading]) -> list[int]:
+    """The places under no heading. One left of the table has row numbers, which do no harm."""
+    stacks = list(zip(*layout.header[layout.own :], strict=True))
+    first = next((place for place, cells in enumerate(stacks) if filled(cells)), 0)
+    return [p for p in range(first, len(stacks)) if p not in headings and not filled(stacks[p])]
+
+
+def _remark_on_strays(where: str, strays: Line, separator: str) -> None:
+    if any(cell.figure for cell in strays):
+        advice = " Where commas separate the columns, a number with a decimal comma needs quotes."
+        raise InputError(
+            f"{where}: {quoted(strays)} stands under no heading.{advice * (separator == ',')}"
+        )
+    if strays:
+        warn(f"{where}: {quoted(strays)} stands under no heading, and is left out.")

@@ -13,6 +13,7 @@ from .cells import Cell
 from .headings import Heading
 from .measures import Measure, measure_of, mentions_measure
 
+_NOTHING = Measure()
 _WITH_WORDS = re.compile(r"(.*?\d[.,]?)\s*((?![eE][+-]?\d)[^\W\d_].*|[%‰/].*)")
 
 
@@ -53,9 +54,8 @@ def value_of(cell: Cell, heading: Heading, mark: str | None, doubts: list[str]) 
     if own.unit or (measure.share and kind in ("count", "number")):
         raise ValueError(f"must be a plain number (got {number:g} {words or 'percent'})")
     if measure.unknown or measure.unit or measure.per not in (None, 1) or measure.batch:
-        doubts.append(
-            f"{words if own.unknown else heading.text!r} is not understood; the number is read as it is"
-        )
+        said = words if own.unknown else heading.text
+        doubts.append(f"{said!r} is not understood; the number is read as it is")
     if kind == "rate":  # 0.8 under a heading with % is 80% all the same
         return f"{number!r}%" if own.percent else number
     return number * measure.times / (measure.share or 1)
@@ -80,11 +80,13 @@ def _split(text: str) -> tuple[str, str]:
 
 def _combined(own: Measure, heading: Measure) -> Measure:
     """A cell's own unit stands alone. Anything less is added to its heading's."""
+    if own == _NOTHING:
+        return heading
     if own.unit and own.unit == heading.unit and not (heading.rate or own.rate or own.per):
         return replace(heading, unknown=own.unknown or heading.unknown)
     if own.unit:
         return own
-    said = {name: value for name, value in vars(own).items() if value != getattr(Measure(), name)}
+    said = {name: value for name, value in vars(own).items() if value != getattr(_NOTHING, name)}
     return replace(heading, **said)
 
 

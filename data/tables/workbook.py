@@ -1,11 +1,13 @@
 """The cells of a workbook, with all that their formats and layout say."""
 
 import io
+import math
 import re
 import warnings
 import zipfile
 from dataclasses import replace
 from datetime import datetime, time, timedelta
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -24,12 +26,11 @@ def workbook_sheets(path: Path, most_rows: int) -> list[Sheet]:
 
     content = read_bytes(path)
     try:
-        _require_modest(path, content)
+        has_formulas = any(re.search(rb"<(\w+:)?f[ >/]", part) for part in _parts(path, content))
+        load = partial(openpyxl.load_workbook, keep_links=False)
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions
-            values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(content), data_only=cached, keep_links=False)
-                for cached in (True, False)
-            )
+            values = load(io.BytesIO(content), data_only=True)
+            formulas = load(io.BytesIO(content)) if has_formulas else values
         visible = [sheet for sheet in values.worksheets if sheet.sheet_state == "visible"]
         visible.sort(key=lambda sheet: sheet is not values.active)
         return [_worksheet(sheet, formulas[sheet.title], most_rows) for sheet in visible]
@@ -39,19 +40,18 @@ def workbook_sheets(path: Path, most_rows: int) -> list[Sheet]:
         raise InputError(f"{path}: not a readable .xlsx workbook ({str(error)[:80]})") from None
 
 
-def _require_modest(path: Path, content: bytes) -> None:
+def _parts(path: Path, content: bytes) -> list[bytes]:
+    """The files in a workbook, unless it is too large to open."""
     from openpyxl.worksheet.cell_range import CellRange
 
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if sum(member.file_size for member in archive.infolist()) > 4 * MAX_BYTES:
             raise InputError(f"{path}: unpacks to over the limit of {4 * MAX_BYTES / 1e6:g} MB")
-        sizes = [
-            CellRange(found.decode()).size
-            for name in archive.namelist()
-            for found in re.findall(rb'mergeCell ref="(\w+:\w+)"', archive.read(name))
-        ]
-    if sum(size["rows"] * size["columns"] for size in sizes) > MAX_MERGED:
+        parts = [archive.read(name) for name in archive.namelist()]
+    areas = (area for part in parts for area in re.findall(rb'mergeCell ref="(\w+:\w+)"', part))
+    if sum(math.prod(CellRange(area.decode()).size.values()) for area in areas) > MAX_MERGED:
         raise InputError(f"{path}: has over the limit of {MAX_MERGED:,} merged cells")
+    return parts
 
 
 def _worksheet(values: Any, formulas: Any, most_rows: int) -> Sheet:
