@@ -142,6 +142,7 @@ TEXTS = {
     "a title on some times": ("Weld times in seconds\n" + TABLE, "is not applied"),
     "working hours, for reading": ("Working hours,08:00-16:00\n" + TABLE, "no start_date"),
     "a label over the header": ("Plant,A,A\n" + TABLE, None),
+    "parts, but no rate": ("name,setup (min),unit_time (pcs min)\n" + ROWS, "speaks of parts"),
     "a section": (HEADER + "Cutting\n" + ROWS, "'Cutting'.* a note"),
     "a signature": (TABLE + "\nPrepared by,Ann\nPage 1 of 1", "Prepared by.*Page 1"),
     "a machine commented out": (TABLE + "# Lathe,5,3", "Lathe.* a comment"),
@@ -282,6 +283,12 @@ def test_minutes_and_seconds_that_a_spreadsheet_took_for_hours(form, message):
         load_instance(book(ORDER + TABLE, C6=(time(1, 30), form)))
 
 
+@pytest.mark.parametrize("heading", ["setup(s)", "Setup [s]", "setup_s"])
+def test_seconds_are_no_plural(heading):
+    shop = read(written("shop.csv", f"{ORDER}{heading},unit_time (min)\n240,2"))
+    assert (shop.time_unit, shop.machines[0].unit_time) == ("s", 120)
+
+
 def test_a_time_cell_of_over_a_day():
     cells = {"D4": "forgetting_time", "D5": (64 / 24, "[h]:mm"), "D6": (1.5, "h:mm:ss")}
     shop = read(book(ORDER + TABLE, **cells))
@@ -292,6 +299,7 @@ def test_a_time_cell_of_over_a_day():
     ("row", "message"),
     [
         ("Total quality check,1,1", "looks like a total"),
+        ("Bottleneck,4,2", "looks like a total"),
         ("Pack,7,3.5", "looks like a total"),
         (",1,1", "has no name"),
         ("Saw,1,1", "'Saw' stands more than once"),

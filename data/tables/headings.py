@@ -63,7 +63,7 @@ def heading_of(text: str, vocabulary: Vocabulary) -> Heading | None:
     notes, bare = " ".join(_BRACKETS.findall(plain)), _BRACKETS.sub(" ", plain)
     # Each reading is a name, and what stands after it outside the brackets.
     cuts = [word.end() for word in re.finditer(r"[^\W_]+", bare)]
-    readings = [(f"{bare} {notes}", "", "")] * bool(key(notes)) + [
+    readings = [(f"{bare} {notes}", "", "")] * bool(measure_of(notes).unknown) + [
         (bare[:cut], bare[cut:], notes) for cut in reversed([0, *cuts])
     ]
     for name, rest, note in readings:

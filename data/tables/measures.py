@@ -36,6 +36,7 @@ class Measure:
     times: float = 1
     per: float | None = None
     rate: bool = False
+    pieces: bool = False  # it counts parts
     batch: bool = False  # it is for a whole batch
     clock: bool = False  # it is written as h:mm or mm:ss, with `unit` leading
     unknown: str = ""  # the words that were not understood
@@ -69,6 +70,7 @@ def measure_of(text: str) -> Measure:
         times=top.number or 1,
         per=(bottom.number or 1) if bottom.pieces or bottom.number else None,
         rate=rate,
+        pieces=top.pieces and not rate,
         batch=top.batch or bottom.batch,
         clock=bool(re.search(r"[hm]\]?:[ms]|min:s", whole)),
         unknown=" ".join(top.unknown),

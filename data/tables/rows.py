@@ -71,6 +71,7 @@ def entries(
         label = " ".join(folded(cell.text) for cell in margin if not cell.figure)
         unnamed = mostly_named and name.empty
         worded = bool(re.search(rf"(?<!\w)({_TOTAL})(?!\w)", label))
+        worded |= label in ("max", "min", "bottleneck") and len(needed) > 1
         tallies = [below] if row is rows[0] and (worded or unnamed) else [so_far, section]
         sums = any(tally.comes_to(numbers, mean=worded or unnamed) for tally in tallies)
         formula = any(row[place].sums for place in needed)

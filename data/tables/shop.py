@@ -29,7 +29,7 @@ COLUMNS = (
     Column(
         "setup",
         "time",
-        "setup time|setups|changeover|changeover time|c/o|c/o time|setting time|make ready|"
+        "setup time|changeover|changeover time|c/o|c/o time|setting time|make ready|"
         "make ready time|rüstzeit",
         required=True,
     ),

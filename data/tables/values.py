@@ -55,7 +55,7 @@ def value_of(cell: Cell, heading: Heading, mark: str | None, doubts: list[str]) 
         raise ValueError(f"must be a plain number (got {number:g} {words or 'percent'})")
     if measure.unknown or measure.unit or measure.per not in (None, 1) or measure.batch:
         said = words if own.unknown else heading.text
-        doubts.append(f"{said!r} is not understood; the number is read as it is")
+        doubts.append(f"not all of {said!r} is understood, and the rest is not applied")
     if kind == "rate":  # 0.8 under a heading with % is 80% all the same
         return f"{number!r}%" if own.percent else number
     return number * measure.times / (measure.share or 1)
@@ -133,6 +133,8 @@ def _time(number: float, measure: Measure, heading: Heading, doubts: list[str]) 
         raise ValueError(f"must be a time, not a percentage (got {number:g}%)")
     if measure.unknown and (measure.unit or re.search(r"\d", measure.unknown)):
         doubts.append(f"{measure.unknown!r} is not understood; the number is read as it is")
+    if measure.pieces and not measure.rate:
+        doubts.append("it is read as a time, though it speaks of parts; a rate is written pcs/h")
     if measure.rate and number <= 0:
         raise ValueError(f"a rate must be over 0 (got {number:g})")
     number *= measure.times
