@@ -22,13 +22,14 @@ ANSWER = (
 )  # fmt: skip
 SHOP_FIELDS = [name for name in Instance.model_fields if name != "machines"]
 MACHINE_FIELDS = [name for name in Machine.model_fields if name != "name"]
+_BY_MACHINE = [*MACHINE_FIELDS, *Machine.OTHER_KEYS]
 MOST_JOBS = 100_000
 _ONE_AT_A_TIME = threading.Lock()  # a Dask worker has threads, and a solve redirects stdout
 
 
 @dataclass(frozen=True)
 class Job:
-    """One row to be. `key` is the same whenever the instance and the flags are."""
+    """One row to be. `key` is the same whenever instance, flags and parameters are."""
 
     source: str
     varied: dict[str, Any]
@@ -42,7 +43,10 @@ def plan_sweep(
     sources: list[str], vary: list[str], shop: ShopFlags, model: ModelFlags, solver: SolverFlags
 ) -> list[Job]:
     """Every source under every combination of the varied values, in order."""
-    grid = dict(map(_varied, vary))
+    with keeping_stdout_clean():
+        keywords = model.keywords() | solver.keywords()
+    edit = keywords["extend"]
+    grid = dict(_varied(text, list(edit.defaults) if edit else None) for text in vary)
     if len({field.replace("learning_rate", "learning") for field in grid}) < len(vary):
         raise InputError("--vary: a field is given twice")
     paper = [f"paper:{number}" for number in DATA_SETS]
@@ -51,16 +55,13 @@ def plan_sweep(
     ]
     if len(sources) * math.prod(map(len, grid.values())) > MOST_JOBS:
         raise InputError(f"--vary: over the limit of {MOST_JOBS:,} instances")
-    with keeping_stdout_clean():
-        keywords = model.keywords() | solver.keywords()
     if solver.solver or solver.executable:  # else spare this process the import
         from ..solvers.backends.registry import find_backend
 
         find_backend(solver.solver, solver.executable)
-    edit = keywords["extend"] and keywords["extend"].digest
     flags = [
         version("flowbatch"),
-        asdict(model) | {"extend": edit},
+        asdict(model) | {"extend": edit and edit.digest, "parameters": None},
         asdict(solver) | {"verbose": 0},
     ]
 
@@ -68,13 +69,14 @@ def plan_sweep(
     for source, values in itertools.product(sources, itertools.product(*grid.values())):
         varied = dict(zip(grid, values, strict=True))
         try:
-            instance = _instance(source, varied, shop)
+            instance = _instance(source, {n: v for n, v in varied.items() if _is_field(n)}, shop)
+            own, in_force = _with_parameters(keywords, varied)
         except InputError as error:
             jobs.append(Job(source, varied, None, keywords, error=str(error)))
         else:
-            content = json.dumps([instance.model_dump(mode="json"), flags]).encode()
+            content = json.dumps([instance.model_dump(mode="json"), flags, in_force]).encode()
             key = "k" + hashlib.sha256(content).hexdigest()[:16]
-            jobs.append(Job(source, varied, instance, keywords, key))
+            jobs.append(Job(source, varied, instance, own, key))
     return jobs
 
 
@@ -102,19 +104,38 @@ def failure(message: str) -> Row:
     return {"status": "error", "message": " ".join(message.split())[:500]}
 
 
-def _varied(text: str) -> tuple[str, list[Any]]:
+def _varied(text: str, parameters: list[str] | None) -> tuple[str, list[Any]]:
+    """A field of the shop, or one of the edit's `parameters`, and its values."""
     field, values = split_pair("--vary", text, "FIELD=V1,V2")
     field = field.replace("-", "_")
-    name, _, machine = field.partition(".")
-    if name == "batches":
+    if field in (parameters or ()):
+        if _is_field(field) or field in ("source", "machines", "key", *ANSWER):
+            raise InputError(f"--vary: the edit's {field} is also a column of a sweep; rename it")
+    elif field == "batches":
         raise InputError("--vary: batches is not a field; solve --search all gives F for every N")
-    by_machine = [*MACHINE_FIELDS, *Machine.OTHER_KEYS]
-    if not (field in SHOP_FIELDS or (name in by_machine and (machine or "1").isdecimal())):
-        known = SHOP_FIELDS + by_machine
+    elif not _is_field(field):
+        name, known = field.partition(".")[0], SHOP_FIELDS + _BY_MACHINE + (parameters or [])
         guess = nearest(name, known)
         advice = f"did you mean {guess}?" if guess and guess != name else f"use {', '.join(known)}"
-        raise InputError(f"--vary: unknown field {field}; {advice}")
+        if guess or parameters is None:  # else the edit may take any keyword, and will say
+            raise InputError(f"--vary: unknown field {field}; {advice}")
     return field, [typed(value.strip()) for value in values.split(",")]
+
+
+def _is_field(field: str) -> bool:
+    name, _, machine = field.partition(".")
+    return field in SHOP_FIELDS or (name in _BY_MACHINE and (machine or "1").isdecimal())
+
+
+def _with_parameters(keywords: dict[str, Any], varied: Row) -> tuple[dict[str, Any], Row]:
+    """`keywords` with the edit's varied parameters, and the values of all that it has."""
+    given = keywords.get("parameters", {}) | {n: v for n, v in varied.items() if not _is_field(n)}
+    if keywords["extend"] is None and not given:
+        return keywords, {}
+    from ..model.editing.extension import bind
+
+    edit = bind(keywords["extend"], given)
+    return keywords | {"parameters": given}, edit.parameters if edit else {}
 
 
 def _instance(source: str, varied: dict[str, Any], shop: ShopFlags) -> Instance:

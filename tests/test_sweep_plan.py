@@ -1,12 +1,23 @@
 """What a sweep's varied values make of a shop."""
 
-import pytest
-from helpers import CASES, written
+import csv
+from pathlib import Path
 
+import pytest
+from helpers import CASES, saved, small_shop, written
+from pytest import approx
+
+from flowbatch.data import InputError
 from flowbatch.scripts.flags import ModelFlags, ShopFlags, SolverFlags
 from flowbatch.scripts.sweep_plan import plan_sweep
+from flowbatch.solvers import solve
 
 GARMENT = str(CASES / "floor" / "garment.toml")
+EDIT = """
+def extend(m, share=0.6, gap=0):
+    for i in m.batches:
+        m.Q[i].setub(12 * share)
+"""
 
 
 def jobs_of(*vary, source=GARMENT, **model):
@@ -42,3 +53,30 @@ def test_a_sweep_of_experience_from_zero_stays_in_one_formulation():
     path = written("shop.toml", "parts = 9\ndue_date = 99\n[[machines]]\nsetup = 1\nunit_time = 1")
     jobs = jobs_of("experience=0,50", source=path)
     assert [job.instance.formulation for job in jobs] == ["physical", "physical"]
+
+
+def test_an_edits_parameter_is_varied(cli):
+    edit, shop = written("edit.py", EDIT), small_shop()
+    flags = ["--extend", edit, "--batches", 3, "--workers", 1, "--out", "s.csv"]
+    assert cli("sweep", saved(shop), "--vary", "share=0.34,0.6", *flags).code == 0
+    rows = list(csv.DictReader(Path("s.csv").read_text().splitlines()))
+    alone = [solve(shop, batches=3, extend=edit, parameters={"share": s}) for s in (0.34, 0.6)]
+    assert [row["share"] for row in rows] == ["0.34", "0.6"]
+    assert [float(row["flow_time"]) for row in rows] == approx([r.flow_time for r in alone])
+    assert alone[0].flow_time > alone[1].flow_time
+
+
+def test_the_values_in_force_make_the_key():
+    edit = [written("edit.py", EDIT)]
+    low, default = (job.key for job in jobs_of("share=0.3,0.6", extend=edit))
+    assert low == jobs_of(extend=edit, parameters=["share=0.3"])[0].key != default
+    assert default == jobs_of(extend=edit)[0].key
+
+
+def test_a_parameter_that_cannot_be_varied_is_named():
+    edit = [written("edit.py", EDIT)]
+    for vary, message in (("shaer=1", "did you mean share"), ("gap=1", "also a column")):
+        with pytest.raises(InputError, match=message):
+            jobs_of(vary, extend=edit)
+    assert "zzz: is not a parameter" in jobs_of("zzz=1", extend=edit)[0].error
+    assert "there is no edit" in jobs_of(parameters=["share=1"])[0].error
