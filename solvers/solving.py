@@ -24,6 +24,7 @@ from .search.trace import Trace
 from .search.whole import search_whole
 from .settings import Deadline, Settings, configured
 from .single.starts import time_sizes
+from .single.ties import break_ties
 from .summary import summarise, with_proofs
 
 __all__ = ["evaluate", "solve"]
@@ -81,9 +82,10 @@ def solve_with(instance: Instance, settings: Settings) -> Result:
         require_batches(instance, settings.batches)
     began, deadline = time.monotonic(), Deadline.after(settings.time_limit)
     if instance.whole_parts:
-        result = summarise(*search_whole(instance, settings, deadline))
+        trace, continuous = search_whole(instance, settings, deadline)
     else:
-        result = summarise(search(Trace(instance, settings, deadline)))
+        trace, continuous = search(Trace(instance, settings, deadline)), None
+    result = summarise(_with_ties_broken(trace), continuous)
     try:
         result = with_proofs(result, settings)
     except KeyboardInterrupt:
@@ -106,7 +108,7 @@ def evaluate(instance: Source, sizes: Sequence[float], **keywords: Any) -> Resul
     if any(q.fixed and q.value != backward[i - 1] for i, q in model.pyomo.Q.items()):
         raise InputError("sizes: the edit fixes a batch at another size")
     trace.record(time_sizes(model, backward, settings, deadline).of_given_sizes())
-    result = replace(summarise(trace), seconds=time.monotonic() - began)
+    result = replace(summarise(_with_ties_broken(trace)), seconds=time.monotonic() - began)
     if result.status == "interrupted":
         return result
     best = solve_with(instance, settings)
@@ -119,6 +121,13 @@ def evaluate(instance: Source, sizes: Sequence[float], **keywords: Any) -> Resul
         bound_scope=best.bound_scope if best.bound_scope == "every N" else None,
         warnings=tuple(dict.fromkeys(result.warnings + best.warnings)),
     )
+
+
+def _with_ties_broken(trace: Trace) -> Trace:
+    if trace.best is not None and trace.ending != "interrupted":
+        trace.best = trace.verdicts[trace.best.batches] = break_ties(trace.best, trace.deadline)
+        trace.ending = "interrupted" if trace.best.interrupted else trace.ending
+    return trace
 
 
 def _checked(instance: Instance, sizes: Sequence[float]) -> Sequence[float]:
