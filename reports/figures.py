@@ -20,12 +20,14 @@ BLUE, ORANGE, RED, GREY = "#2f6690", "#e08a1e", "#b5292f", "#c9ccd1"
 _FALLBACKS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "Arial Unicode MS")
 
 
-def new_figure(width: float, height: float, rows: int = 1) -> tuple["Figure", list[Any]]:
-    """A figure with `rows` axes that share x. It needs no display, and pyplot does not keep it."""
+def new_figure(
+    width: float, height: float, rows: int = 1, share_x: bool = True
+) -> tuple["Figure", list[Any]]:
+    """A figure with `rows` axes. It needs no display, and pyplot does not keep it."""
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(width, height), dpi=130, layout="constrained")
-    axes = list(figure.subplots(rows, sharex=True, squeeze=False)[:, 0])
+    axes = list(figure.subplots(rows, sharex=share_x, squeeze=False)[:, 0])
     for each in axes:
         each.spines[["top", "right"]].set_visible(False)
         each.ticklabel_format(useOffset=False, scilimits=(-5, 9))

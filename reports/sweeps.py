@@ -1,5 +1,6 @@
-"""The chart of a sweep: N and F against what was varied."""
+"""The chart of a sweep: N and the objective against what was varied."""
 
+import math
 from collections import defaultdict
 from typing import TYPE_CHECKING, Any
 
@@ -15,21 +16,25 @@ def sweep_chart(rows: list[dict[str, Any]], varied: list[str]) -> "Figure":
     others = [name for name in others if len({row[name] for row in rows}) > 1]
     numeric = all(isinstance(row[across], int | float) for row in rows)
     places = list(dict.fromkeys(str(row[across]) for row in rows))
-    lines = defaultdict(list)
+    pairs = [(_value(row, "objective"), _value(row, "flow_time")) for row in rows]
+    edited = any(abs(objective - flow_time) > 1e-6 * flow_time for objective, flow_time in pairs)
+    measure, lines = "objective" if edited else "flow_time", defaultdict(list)
     for row in rows:
         name = ", ".join(f"{row[n]}" if n == "source" else f"{n} = {row[n]}" for n in others)
         x = row[across] if numeric else places.index(str(row[across]))
-        lines[name].append((x, *(float(row.get(n) or "nan") for n in ("batches", "flow_time"))))
+        lines[name].append((x, _value(row, "batches"), _value(row, measure)))
 
     figure, (upper, lower) = new_figure(9, 6, rows=2)
     for number, (name, points) in enumerate(lines.items()):
-        x, batches, flow_time = zip(*sorted(points), strict=True)
+        x, batches, values = zip(*sorted(points), strict=True)
         style = {"marker": "os^D"[number // 10 % 4], "ms": 4, "ls": "-" if numeric else ""}
         upper.plot(x, batches, label=f" {name}", **style)
-        lower.plot(x, flow_time, **style)
+        lower.plot(x, values, **style)
     upper.set_ylabel("Number of batches N")
     upper.yaxis.get_major_locator().set_params(integer=True, min_n_ticks=1)
-    lower.set(ylabel="Total actual flow time F", xlabel=across)
+    lower.set(
+        ylabel="The edit's objective" if edited else "Total actual flow time F", xlabel=across
+    )
     if not numeric:
         names = [label(place) for place in places]
         lower.set_xticks(range(len(places)), names, rotation=45, ha="right", **as_text())
@@ -37,3 +42,8 @@ def sweep_chart(rows: list[dict[str, Any]], varied: list[str]) -> "Figure":
         for text in figure.legend(loc="outside right upper", frameon=False).get_texts():
             text.update(as_text())
     return figure
+
+
+def _value(row: dict[str, Any], name: str) -> float:
+    """A row that was resumed holds text, and one with no schedule holds nothing."""
+    return math.nan if row.get(name) in (None, "") else float(row[name])

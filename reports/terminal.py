@@ -1,8 +1,8 @@
 """A result as text, in 80 columns."""
 
+import textwrap
 from collections.abc import Iterable, Sequence
 
-import numpy as np
 from rich import box
 from rich.console import Console
 from rich.table import Table
@@ -10,32 +10,36 @@ from rich.text import Text
 
 from ..model import Schedule
 from ..solvers import Result
-from .wording import decimals, facts, headline, printable
+from .tables import batches_table, binding_table, values_table
+from .wording import facts, headline, plan_facts, plural, printable
+from .wording.times import Times
 
 __all__ = ["print_report"]
 
 WIDTH = 80
 MOST_ROWS = 250
+MOST_VALUES = 8
+SCREEN = 12  # rows of tables, after which a warning above them may have scrolled away
 
 
 def print_report(result: Result, *, duals: bool = False, console: Console | None = None) -> None:
-    """Print the summary, the batches in the order in which they are made, and the warnings."""
-    console = console or narrow_console()
-    console.print(Text(headline(result), "bold"), end="\n\n")
-    print_facts(console, facts(result))
-    if result.schedule is not None:
-        console.print()
-        _print_batches(console, result.schedule)
-    if duals and result.schedule is not None:
-        rows = [
-            (row.constraint, row.equation, "not given" if row.dual is None else f"{row.dual:z.6g}")
-            for row in result.binding
-        ]
-        console.print()
-        console.print(table(["Binding constraint", "Equation", "Dual"], rows, left=2))
-        if result.instance.whole_parts or result.search_method == "given sizes":
-            console.print(Text("Sizes are held fixed, so a limit on them shows no dual.", "dim"))
+    """Print the summary, the warnings, and the batches in the order in which they are made."""
+    console, schedule = console or narrow_console(), result.schedule
+    console.print(Text(printable(headline(result)), "bold"), end="\n\n")
+    plan, found = plan_facts(result), facts(result) + _own_values(result)
+    print_facts(console, [*plan, *[("", "")] * bool(plan), *found])
     print_warnings(console, result.warnings)
+    if schedule is None:
+        return
+    rows = _print_batches(console, schedule)
+    if duals:
+        binding = binding_table(result)
+        _print_table(console, table(binding.headings, binding.rows, left=2), binding.note)
+        rows += len(result.binding)
+    if result.warnings and rows > SCREEN:
+        gist = textwrap.shorten(printable(result.warnings[0]), 40, placeholder=" …")
+        reminder = f"Mind {plural(len(result.warnings), 'warning')} above the table: {gist}"
+        console.print(Text(f"\n{reminder}", "bold yellow"))
 
 
 def narrow_console(stderr: bool = False) -> Console:
@@ -48,14 +52,15 @@ def print_facts(console: Console, lines: Sequence[tuple[str, str]]) -> None:
     indent = max(len(label) for label, _ in lines) + 1
     for label, text in lines:
         for row, line in enumerate(Text(printable(text)).wrap(console, console.width - indent)):
-            line.rstrip()
-            console.print(Text.assemble((f"{'' if row else label:{indent}}", "dim"), line))
+            shown = Text.assemble((f"{'' if row else label:{indent}}", "dim"), line)
+            shown.rstrip()
+            console.print(shown)
 
 
 def print_warnings(console: Console, warnings: Iterable[str]) -> None:
     for warning in warnings:
         console.print()
-        console.print(Text.assemble(("Warning: ", "yellow"), printable(warning)))
+        console.print(Text.assemble(("Warning: ", "bold yellow"), printable(warning)))
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[str]], left: int = 0) -> Table:
@@ -69,27 +74,31 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[str]], left: int = 0)
     return drawn
 
 
-def _print_batches(console: Console, schedule: Schedule) -> None:
-    machines, count = schedule.instance.machines, schedule.batches
-    places = decimals(float(np.median(schedule.duration)), 3)
-    widest = max(len(f"{schedule.instance.due_date:,.{places}f}"), 10)
-    fit = max((console.width - 24) // (widest + 2) - 1, 1)
-    shown = list(range(len(machines))) if len(machines) <= fit else [0, len(machines) - 1][:fit]
-    sizes = 0 if schedule.instance.whole_parts else 2
-    rows = [
-        [
-            str(count - i),
-            str(i + 1),
-            f"{schedule.sizes[i]:,.{sizes}f}",
-            *(f"{time:,.{places}f}" for time in (*schedule.start[shown, i], end)),
-        ]
-        for i, end in reversed(list(enumerate(schedule.end[-1])))
-    ]
-    if count > MOST_ROWS:
-        rows[20:-20] = [["…"] * len(rows[0])]
-    names = [f"Start {machines[j].name[:30]}" for j in shown]
-    console.print(table(["Order", "Batch", "Size", *names, "Done"], rows))
-    note = "Batches are numbered back from the due date. A set-up comes before each start."
-    if count > MOST_ROWS or len(shown) < len(machines):
+def _own_values(result: Result) -> list[tuple[str, str]]:
+    """The first of an edit's values. Those with no index come first, since they sum the rest up."""
+    values = sorted(values_table(result).rows, key=lambda row: "[" in row[0])
+    text = ", ".join(f"{name} = {value}" for name, value in values[:MOST_VALUES])
+    if more := len(values[MOST_VALUES:]):
+        text += f", and {more:,} more in a .json, .xlsx or .html report"
+    return [("Own values", text)] if values else []
+
+
+def _print_batches(console: Console, schedule: Schedule) -> int:
+    """Return the number of rows."""
+    widest = max(len(Times(schedule).end(schedule.instance.due_date)) + 1, 10)
+    room = max((console.width - 22) // (widest + 2) - 1, 1)
+    batches = batches_table(schedule, room)
+    rows, note = batches.rows, batches.note
+    if len(rows) > MOST_ROWS:
+        rows[20:-20] = [("…",) * len(rows[0])]
+    if len(rows) < schedule.batches or room < len(schedule.start):
         note += " A .csv, .xlsx or .html report has every operation."
-    console.print(Text(note, "dim"))
+    _print_table(console, table(batches.headings, rows), note)
+    return len(rows)
+
+
+def _print_table(console: Console, drawn: Table, note: str) -> None:
+    console.print()
+    console.print(drawn)
+    if note:
+        console.print(Text(note, "dim"))

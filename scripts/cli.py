@@ -7,7 +7,7 @@ import typer
 
 from .command import FOUND, INTERRUPTED, NONE_FOUND, command, keeping_stdout_clean, say
 from .flags import (
-    Extension,
+    EditFlags,
     ModelFlags,
     OutputFlags,
     ShopFlags,
@@ -98,13 +98,13 @@ def init(
 
 @app.command()
 @command
-def report(file: SavedResult, output: OutputFlags, extend: Extension = None) -> int:
+def report(file: SavedResult, output: OutputFlags, edit: EditFlags) -> int:
     """Report and draw a saved result again, without solving."""
     from .output import deliver, require_outputs
     from .saved import open_saved
 
     require_outputs(output, file)
-    result, faults = open_saved(file, extend)
+    result, faults = open_saved(file, edit)
     for fault in faults:
         say(f"{file} fails the check: {fault}")
     if faults:
@@ -115,11 +115,11 @@ def report(file: SavedResult, output: OutputFlags, extend: Extension = None) -> 
 
 @app.command()
 @command
-def check(file: SavedResult, extend: Extension = None) -> int:
+def check(file: SavedResult, edit: EditFlags) -> int:
     """Check a saved result against the equations."""
     from .saved import print_check
 
-    return FOUND if print_check(file, extend) else NONE_FOUND
+    return FOUND if print_check(file, edit) else NONE_FOUND
 
 
 @app.command()
@@ -129,13 +129,14 @@ def show(source: Source, shop: ShopFlags, model: ModelFlags) -> int:
     instance = shop.load(source)
     from ..model import build_model
     from ..model.editing.edits import apply_edit
+    from ..model.editing.extension import bind
     from ..reports.listings import print_components
 
     with keeping_stdout_clean():
-        given = model.keywords()
-        batches = min(3, instance.max_batches) if model.batches is None else model.batches
+        given, few = model.keywords(), max(min(3, instance.max_batches), instance.min_batches)
+        batches = few if model.batches is None else model.batches
         built = build_model(instance, batches, forgetting=given["forgetting"])
-        apply_edit(built, given["extend"])
+        apply_edit(built, bind(given["extend"], given.get("parameters")))
     print_components(built, instance.formulation)
     return FOUND
 
@@ -197,7 +198,8 @@ def sweep(
         str | None, flag("Sweep", "Run on this Dask scheduler.", metavar="ADDRESS")
     ] = None,
     plot: Annotated[
-        Path | None, flag("Sweep", "Draw N and F against what was varied.", metavar="FILE")
+        Path | None,
+        flag("Sweep", "Draw N and the objective against what was varied.", metavar="FILE"),
     ] = None,
 ) -> int:
     """Solve many instances in parallel, and write one row for each."""

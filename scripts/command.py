@@ -7,14 +7,15 @@ import io
 import os
 import sys
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, redirect_stdout
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, redirect_stdout, suppress
 from dataclasses import fields, is_dataclass
 from typing import Any
 
 import typer
 
 FOUND, NONE_FOUND, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+_warned: set[str] = set()  # on stderr, by the command that is running
 
 
 def command(function: Callable[..., int]) -> Callable[..., None]:
@@ -48,6 +49,20 @@ def say(message: str) -> None:
     print("".join(c if c.isprintable() else " " for c in message), file=sys.stderr, flush=True)
 
 
+def warn_once(warning: str) -> None:
+    if warning not in _warned:
+        _warned.add(warning)
+        say(f"Warning: {warning}")
+
+
+def unseen(warnings: Iterable[str]) -> tuple[str, ...]:
+    """The warnings for a report on stdout: all, unless stderr has taken some to the same place."""
+    with suppress(OSError):
+        if os.path.sameopenfile(sys.stdout.fileno(), sys.stderr.fileno()):
+            return tuple(warning for warning in warnings if warning not in _warned)
+    return tuple(warnings)
+
+
 @contextmanager
 def keeping_stdout_clean() -> Iterator[None]:
     """Send a solver's log, and whatever an edit prints, to stderr. So too for native code."""
@@ -65,6 +80,7 @@ def keeping_stdout_clean() -> Iterator[None]:
 
 
 def _guarded(function: Callable[..., int], given: dict[str, Any]) -> int:
+    _warned.clear()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy console has no ℓ
@@ -73,7 +89,7 @@ def _guarded(function: Callable[..., int], given: dict[str, Any]) -> int:
 
         with warnings.catch_warnings():
             warnings.simplefilter("default", InputWarning)
-            warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
+            warnings.showwarning = lambda message, *_, **__: warn_once(str(message))
             try:
                 return function(**given)
             except InputError as error:

@@ -19,16 +19,6 @@ def flag(panel: str, meaning: str, *names: str, **more: Any) -> Any:
 Source = Annotated[
     str, typer.Argument(help="A .toml, .json, .csv, .tsv, .txt or .xlsx file, or paper:1 to 16.")
 ]
-Extension = Annotated[
-    list[Path] | None,
-    flag(
-        "Model", "Call this file's extend(model); repeat for more.", "--extend", metavar="FILE.py"
-    ),
-]
-Parameters = Annotated[
-    list[str] | None,
-    flag("Model", "A parameter of extend(); repeat for more.", "--set", metavar="NAME=VALUE"),
-]
 
 
 @dataclass(frozen=True)
@@ -75,19 +65,37 @@ class ShopFlags:
 
 
 @dataclass(frozen=True)
-class ModelFlags:
+class EditFlags:
+    extend: Annotated[
+        list[Path] | None,
+        flag("Model", "Call this file's extend(model); repeat for more.", metavar="FILE.py"),
+    ] = None
+    parameters: Annotated[
+        list[str] | None,
+        flag("Model", "A parameter of extend(); repeat for more.", "--set", metavar="NAME=VALUE"),
+    ] = None
+
+    def keywords(self) -> dict[str, Any]:
+        """`extend`, and its `parameters` if any are set."""
+        values, extend = _pairs("--set", self.parameters, "NAME=VALUE"), None
+        if self.extend:
+            from ..model.editing.extension import ExtensionFiles
+
+            extend = ExtensionFiles(self.extend)
+        return {"extend": extend} | ({"parameters": values} if values else {})
+
+
+@dataclass(frozen=True)
+class ModelFlags(EditFlags):
     batches: Annotated[int | None, flag("Model", "This number of batches only.", metavar="N")] = (
         None
     )
     forgetting: Annotated[
         str, flag("Model", "The max of (23): smooth or big-m.", metavar="FORM")
     ] = "smooth"
-    extend: Extension = None
-    parameters: Parameters = None
 
     def keywords(self) -> dict[str, Any]:
-        given = {"batches": self.batches, "forgetting": self.forgetting}
-        return given | edit_keywords(self.extend, self.parameters)
+        return super().keywords() | {"batches": self.batches, "forgetting": self.forgetting}
 
 
 @dataclass(frozen=True)
@@ -125,7 +133,7 @@ class OutputFlags:
     json: Annotated[bool, flag("Output", "Print the result as JSON.", "--json")] = False
     out: Annotated[
         list[Path] | None,
-        flag("Output", "Write .json, .csv, .xlsx or .html; repeat for more.", metavar="FILE"),
+        flag("Output", "Write .json, .csv, .xlsx, .html or .tex; repeat for more.", metavar="FILE"),
     ] = None
     gantt: Annotated[
         Path | None, flag("Output", "Draw the schedule: .png, .svg or .pdf.", metavar="FILE")
@@ -134,20 +142,6 @@ class OutputFlags:
         Path | None, flag("Output", "Draw the saw-tooth of part times.", metavar="FILE")
     ] = None
     duals: Annotated[bool, flag("Output", "List the binding constraints.", "--duals")] = False
-
-
-def edit_keywords(paths: list[Path] | None, parameters: list[str] | None) -> dict[str, Any]:
-    """`extend`, and its `parameters` if any are set."""
-    values = _pairs("--set", parameters, "NAME=VALUE")
-    return {"extend": load_extension(paths)} | ({"parameters": values} if values else {})
-
-
-def load_extension(paths: list[Path] | None) -> Any:
-    if not paths:
-        return None
-    from ..model.editing.extension import ExtensionFiles
-
-    return ExtensionFiles(paths)
 
 
 def parse_sizes(text: str) -> list[float]:

@@ -1,17 +1,21 @@
 """Show progress, and deliver a result to the terminal and to files."""
 
+import math
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from ..data import InputError
 from ..reports import gantt_chart, part_time_chart, print_report, write_report
+from ..reports.charts.part_times import why_no_part_times
 from ..reports.figures import require_chart_file, save_chart
 from ..reports.files import require_report_file
 from ..reports.wording import number
+from ..reports.wording.objective import objective_of, stated
 from ..solvers import Attempt, Result
-from .command import FOUND, INTERRUPTED, NONE_FOUND, keeping_stdout_clean, say
+from .command import FOUND, INTERRUPTED, NONE_FOUND, keeping_stdout_clean, say, unseen, warn_once
 from .flags import OutputFlags
 
 
@@ -34,14 +38,16 @@ def progress(verbose: bool) -> Iterator[Callable[[Attempt], None]]:
         line = f"N = {attempt.batches}: {attempt.status.replace('_', ' ')}"
         if attempt.flow_time is not None:
             line += f", F = {number(attempt.flow_time)}"
-        print(f"\r{line:60}" if in_place else line + "\n", end="", file=sys.stderr, flush=True)
+            if not math.isclose(objective_of(attempt) or 0, attempt.flow_time, rel_tol=1e-6):
+                line += f", objective {stated(attempt)}"
+        print(f"\r{line:76}" if in_place else line + "\n", end="", file=sys.stderr, flush=True)
 
     try:
         with keeping_stdout_clean():
             yield show
     finally:
         if in_place:
-            print(f"\r{'':62}\r", end="", file=sys.stderr, flush=True)
+            print(f"\r{'':78}\r", end="", file=sys.stderr, flush=True)
 
 
 def deliver(result: Result, flags: OutputFlags) -> int:
@@ -52,9 +58,9 @@ def deliver(result: Result, flags: OutputFlags) -> int:
         if flags.json:
             print(result.to_json(), end="")
             for warning in result.warnings:
-                say(f"Warning: {warning}")
+                warn_once(warning)
         else:
-            print_report(result, duals=flags.duals)
+            print_report(replace(result, warnings=unseen(result.warnings)), duals=flags.duals)
     if result.status == "interrupted":
         return INTERRUPTED
     return FOUND if result.schedule else NONE_FOUND
@@ -67,6 +73,9 @@ def _write_files(result: Result, flags: OutputFlags) -> None:
             continue
         if result.schedule is None and (draw or path.suffix.lower() == ".csv"):
             say(f"{path} is not written, since there is no schedule.")
+            continue
+        if draw is part_time_chart and (reason := why_no_part_times(result)):
+            say(f"{path} is not written. {reason}")
             continue
         if draw is None:
             write_report(result, path)

@@ -4,37 +4,38 @@ from pathlib import Path
 
 from ..data import InputError
 from ..model.editing.edits import unchecked
+from ..model.editing.extension import bind
 from ..reports.terminal import narrow_console
 from ..reports.wording import headline, printable
 from ..solvers import Result, read_solution
 from ..solvers.resultfile import read_result
 from .command import keeping_stdout_clean
-from .flags import load_extension
+from .flags import EditFlags
 
 
-def open_saved(path: Path, extend: list[Path] | None) -> tuple[Result, list[str]]:
+def open_saved(path: Path, edit: EditFlags) -> tuple[Result, list[str]]:
     """The result in `path`, and what is wrong with its schedule."""
     if path.suffix.lower() == ".sol":
         with keeping_stdout_clean():
-            return read_solution(path, extend=load_extension(extend)), []
-    if extend:
-        raise InputError(
-            "--extend: is for a .sol file; a saved result names what its edit replaced"
-        )
+            extend, values = (given := edit.keywords())["extend"], given.get("parameters")
+            return read_solution(path, extend=bind(extend, values) if values else extend), []
+    if edit.extend or edit.parameters:
+        flag = "--extend" if edit.extend else "--set"
+        raise InputError(f"{flag}: is for a .sol file; a saved result names what its edit replaced")
     result, violations = read_result(path)
     return result, [str(violation) for violation in violations]
 
 
-def print_check(path: Path, extend: list[Path] | None) -> bool:
+def print_check(path: Path, edit: EditFlags) -> bool:
     """Say whether `path` holds a valid schedule, and return that."""
-    result, faults = open_saved(path, extend)
+    result, faults = open_saved(path, edit)
     if faults:
         lines = [f"{path} fails the check:", *(f"  {fault}" for fault in faults)]
     elif result.schedule is None:
         lines = [f"{path} holds no schedule; its status is {result.status}.", *result.warnings]
     else:
         lines = [f"{path} passes the check: {headline(result)}."]
-        if result.edited and not extend:
+        if result.edited and not edit.extend:
             skipped = ", ".join(sorted(unchecked(result.replaced) - {"flow_time"}))
             lines.append(
                 "The constraints that its edit added were checked when it was solved, and not now."

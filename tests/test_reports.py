@@ -64,7 +64,7 @@ def test_the_csv_has_one_operation_a_row(example):
 def test_names_stay_text_in_spreadsheets(odd):
     write_report(odd, "plan.xlsx")
     book = openpyxl.load_workbook("plan.xlsx")
-    assert book.sheetnames == ["summary", "schedule", "search"]
+    assert book.sheetnames[:4] == ["summary", "schedule", "search", "plan"]
     assert book["summary"]["B3"].value == approx(odd.flow_time)
     assert (book["schedule"]["C2"].value, book["schedule"]["C2"].data_type) == ("=1+1", "s")
     write_report(odd, "plan.csv")

@@ -1,19 +1,24 @@
 """Write a result in the form that a file's ending names."""
 
+from functools import partial
 from pathlib import Path
 
-from ..data import InputError
-from ..data.files import never_a_formula, require_writable, write_csv
-from ..solvers import Result
+import numpy as np
+
+from ...data import InputError
+from ...data.files import never_a_formula, require_writable, write_csv
+from ...solvers import Result
+from ..tables import operations_frame
+from ..wording import printable
+from .latex import write_latex
 from .webpage import write_webpage
-from .wording import decimals, printable
 from .workbook import write_workbook
 
 __all__ = ["write_report"]
 
 
 def write_report(result: Result, path: str | Path) -> None:
-    """Write .json, .csv, .xlsx or .html, whole or not at all. A .csv needs a schedule."""
+    """Write .json, .csv, .xlsx, .html or .tex, whole or not at all. A .csv needs a schedule."""
     path = Path(path)
     require_report_file(path)
     _WRITERS[path.suffix.lower()](result, path)
@@ -26,10 +31,14 @@ def require_report_file(path: Path) -> None:
 
 
 def _write_csv(result: Result, path: Path) -> None:
-    frame = result.schedule_frame()
+    frame = operations_frame(result)
     frame["machine"] = frame["machine"].map(lambda name: never_a_formula(printable(name)))
-    frame = frame.round(max(decimals(frame["duration"].median(), 8), 8))  # drops a solver's noise
-    write_csv(path, frame.to_csv(index=False))
+    text = frame.to_csv(
+        index=False,
+        date_format="%Y-%m-%dT%H:%M:%S",
+        float_format=partial(np.format_float_positional, trim="0"),
+    )
+    write_csv(path, text)
 
 
 _WRITERS = {
@@ -37,4 +46,5 @@ _WRITERS = {
     ".csv": _write_csv,
     ".xlsx": write_workbook,
     ".html": write_webpage,
+    ".tex": write_latex,
 }

@@ -1,0 +1,45 @@
+"""A result as one HTML page that needs nothing else, and prints with a station to a sheet."""
+
+from importlib.resources import files
+from pathlib import Path
+
+from ...data.files import write_text
+from ...solvers import Result
+from .. import tables
+from ..charts import part_time_chart, search_chart
+from ..charts.gantt import draw_gantt
+from ..charts.part_times import why_no_part_times
+from ..figures import inline_svg
+from ..wording import facts, headline, plan_facts, printable
+
+
+def write_webpage(result: Result, path: Path) -> None:
+    import jinja2
+
+    gantt, charts, stations, operations = "", {}, [], None
+    if schedule := result.schedule:
+        gantt = inline_svg(draw_gantt(result, in_strips=True))
+        if not why_no_part_times(result):
+            charts["Part times"] = inline_svg(part_time_chart(result))
+        if sum(attempt.flow_time is not None for attempt in result.search) > 1:
+            charts["The objective by number of batches"] = inline_svg(search_chart(result))
+        stations = [tables.station_table(schedule, j) for j in range(len(schedule.start))]
+        operations = tables.operations_table(schedule)
+
+    pages = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    pages.filters["printable"] = printable
+    page = pages.from_string(files(__package__).joinpath("report.html").read_text(encoding="utf-8"))
+    text = page.render(
+        headline=headline(result),
+        plan=plan_facts(result),
+        warnings=result.warnings,
+        facts=facts(result),
+        gantt=gantt,
+        stations=stations,
+        machines=tables.machines_table(result),
+        values=tables.values_table(result),
+        charts=charts,
+        search=tables.search_table(result),
+        operations=operations,
+    )
+    write_text(path, text)

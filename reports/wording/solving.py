@@ -1,0 +1,128 @@
+"""How a result was found, and what is known of it."""
+
+import math
+import re
+
+from ...model.formulations import formulation_of
+from ...solvers import Result
+from .objective import is_flow_time, objective_name, objective_of, shortfall, stated
+from .times import with_unit
+from .words import Facts, number, plural, rounded, runs, short
+
+_SEARCHES = {"algorithm1": "Algorithm 1", "all": "every N", "fixed": None, "given sizes": None}
+_WITH_SCHEDULE = {
+    "optimal": "optimal, as proven by the solver, for this N alone",
+    "locally_optimal": "locally optimal; the schedule passed the check",
+    "feasible": "feasible; the schedule passed the check, and may not be the best",
+    "time_limit": "stopped at the time limit; this is the best checked schedule so far",
+    "interrupted": "interrupted; this is the best checked schedule so far",
+}
+_WITHOUT = {
+    "infeasible": "no schedule exists with this N, as proven by the solver",
+    "not_found": "no schedule found, which does not prove that there is none",
+    "time_limit": "stopped at the time limit before a schedule was found",
+    "interrupted": "interrupted before a schedule was found",
+}
+
+
+def facts(result: Result) -> Facts:
+    """Labelled lines that sum the result up."""
+    instance, schedule, shop = result.instance, result.schedule, formulation_of(result.instance)
+    parts = plural(instance.parts, "whole part" if instance.whole_parts else "part")
+    machines = plural(len(instance.machines), "machine")
+    status = (_WITH_SCHEDULE if schedule else _WITHOUT).get(result.status, result.status)
+    if cannot_be_met(result):
+        status = "no schedule exists, with any number of batches"
+    elif sizes_are_late(result):
+        status = "no timing of the given sizes was found that meets the due date"
+    due = with_unit(short(instance.due_date, 10), instance)
+    due = f"after {due} of working time" if instance.calendar else f"at {due}"
+    lines = [
+        ("Status", status),
+        ("Shop", f"{parts} on {machines}, due {due}"),
+        ("Formulation", f"{instance.formulation}, {shop.summary}"),
+        ("Search", _search(result)),
+    ]
+    if result.edited:
+        lines.append(("Edit", _edit(result)))
+    if result.objective is not None and not is_flow_time(result):
+        lines.append(("Objective", f"{objective_name(result)} = {stated(result)}"))
+    if schedule is not None:
+        setup = ", with the first set-up" * shop.sets_up_first
+        lines.append(("Lead time", with_unit(number(schedule.lead_time), instance) + setup))
+    elif result.shortest_lead_time is not None:
+        found = f"the shortest found is {rounded(result.shortest_lead_time, math.ceil)}"
+        found = with_unit(found, instance)
+        if cannot_be_met(result):
+            found += f"; none is under {rounded(result.lead_time_bound or 0, math.floor)}"
+        lines.append(("Lead time", found))
+        if shop.size_power > 1:
+            lines.append(("Note", "for a real shop's times, use --formulation physical"))
+    if schedule is None and (reason := _reason(result)):
+        lines.append(("Reason", reason))
+    return lines + _comparisons(result)
+
+
+def _edit(result: Result) -> str:
+    values = ", ".join(f"{name} = {value}" for name, value in result.parameters.items())
+    replaced = ", ".join(result.replaced)
+    return (
+        "applied" + f" with {values}" * bool(values) + f", in place of {replaced}" * bool(replaced)
+    )
+
+
+def _reason(result: Result) -> str:
+    if result.reason or result.shortest_lead_time is not None:
+        return result.reason
+    details = [a.detail for a in result.search if a.detail and a.status != "failed"] or [""]
+    is_a_code = re.fullmatch(r"[A-Z]\w+", details[-1])  # as IPOPT's are
+    return details[-1].replace("_", " ") if is_a_code else details[-1]
+
+
+def cannot_be_met(result: Result) -> bool:
+    return result.status == "infeasible" and result.lead_time_bound is not None
+
+
+def sizes_are_late(result: Result) -> bool:
+    return result.search_method == "given sizes" and result.shortest_lead_time is not None
+
+
+def _search(result: Result) -> str:
+    method = _SEARCHES.get(result.search_method, result.search_method)
+    tried = runs(attempt.batches for attempt in result.search) or "none"
+    text = f"{method} over N = {tried}" if method else f"N = {tried} only"
+    if result.search_method == "given sizes":
+        text = "none: the given sizes, timed"
+    elif method and result.continuous_search:
+        text = f"{method} with fractions, then whole parts at N = {tried}"
+    text += f", by {result.solver} in {result.seconds:.1f} s"
+    barren = [attempt.batches for attempt in result.search if attempt.flow_time is None]
+    return text + (f"; no schedule at N = {runs(barren)}" if barren and result.schedule else "")
+
+
+def _comparisons(result: Result) -> Facts:
+    lines, own = [], objective_of(result)
+    if own is not None and (best := result.continuous):
+        loss, relaxed = shortfall(result, best), objective_of(best)
+        cost = _percent(loss / abs(relaxed)) if relaxed else short(loss)
+        optimum = f"the continuous optimum, {stated(best)} at N = {best.batches}"
+        lines.append(("Whole parts", f"cost {cost} against {optimum}"))
+    if (best := result.optimum) and best.objective is not None:
+        text = f"{plural(best.batches, 'batch')} give {stated(best)}"
+        if own is not None and abs(saving := shortfall(result, best)) > 1e-6 * abs(own):
+            text += f", which would {'gain' if result.maximised else 'save'} {number(saving)}"
+            text += f" ({saving / abs(own):.1%})" if own else ""
+            text = text if saving > 0 else "none that is as good as the given sizes"
+        lines.append(("Optimum found", text))
+    if result.lower_bound is not None:
+        text = rounded(result.lower_bound, math.floor)
+        scope = "any number of batches" if result.bound_scope == "every N" else "this N"
+        if result.gap is not None:  # rounded up, so that the sentence stays true
+            gap = math.ceil(result.gap * 1e4) / 1e4
+            text += f", gap {gap:.2%}: no schedule, with {scope}, is better by more"
+        lines.append(("Lower bound", text))
+    return lines
+
+
+def _percent(share: float) -> str:
+    return f"{share if abs(share) > 5e-5 else 0:.2%}"

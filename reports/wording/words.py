@@ -1,0 +1,45 @@
+"""Numbers and names as a report shows them: never with an exponent, nor as a negative zero."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterable
+
+Facts = list[tuple[str, str]]  # labelled lines
+
+
+def decimals(scale: float, digits: int = 4) -> int:
+    """Decimal places that show `digits` significant ones of a number near `scale`."""
+    return max(0, digits - 1 - math.floor(math.log10(abs(scale) or 1)))
+
+
+def number(value: float) -> str:
+    """Six significant digits or more, with digit groups."""
+    return f"{value:z,.{max(decimals(value, 6), 1) if value else 0}f}"
+
+
+def short(value: float, digits: int = 6) -> str:
+    """At most `digits` significant digits behind the point, and no zeros after them."""
+    text = f"{value:z,.{decimals(value, digits)}f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def rounded(value: float, direction: Callable[[float], int]) -> str:
+    """`value` as `number` shows it, but rounded to the side on which its claim stays true."""
+    scale = 10 ** max(decimals(value, 6), 1)
+    return number(direction(value * scale) / scale)
+
+
+def plural(count: int, word: str) -> str:
+    return f"{count:,} {word}" + ("" if count == 1 else "es" if word.endswith("h") else "s")
+
+
+def runs(numbers: Iterable[int]) -> str:
+    """1, 2, 3, 7 as "1–3, 7"."""
+    groups = itertools.groupby(enumerate(sorted(numbers)), key=lambda pair: pair[1] - pair[0])
+    spans = [[n for _, n in group] for _, group in groups]
+    return ", ".join(f"{span[0]}–{span[-1]}" if span[1:] else str(span[0]) for span in spans)
+
+
+def printable(text: str) -> str:
+    """`text` without the control characters that would steer a terminal or break a workbook."""
+    return "".join(c if c.isprintable() else " " if c.isspace() else "�" for c in text)
