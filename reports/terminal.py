@@ -37,8 +37,8 @@ def print_report(result: Result, *, duals: bool = False, console: Console | None
         _print_table(console, table(binding.headings, binding.rows, left=2), binding.note)
         rows += len(result.binding)
     if result.warnings and rows > SCREEN:
-        gist = textwrap.shorten(printable(result.warnings[0]), 40, placeholder=" …")
-        reminder = f"Mind {plural(len(result.warnings), 'warning')} above the table: {gist}"
+        gist = textwrap.shorten(printable(result.warnings[0]).split(", ")[0], 40, placeholder="")
+        reminder = f"Mind {plural(len(result.warnings), 'warning')} above the table: {gist} …"
         console.print(Text(f"\n{reminder}", "bold yellow"))
 
 
@@ -77,7 +77,7 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[str]], left: int = 0)
 def _own_values(result: Result) -> list[tuple[str, str]]:
     """The first of an edit's values. Those with no index come first, since they sum the rest up."""
     values = sorted(values_table(result).rows, key=lambda row: "[" in row[0])
-    text = ", ".join(f"{name} = {value}" for name, value in values[:MOST_VALUES])
+    text = ", ".join(f"{name}={value}" for name, value in values[:MOST_VALUES])
     if more := len(values[MOST_VALUES:]):
         text += f", and {more:,} more in a .json, .xlsx or .html report"
     return [("Own values", text)] if values else []

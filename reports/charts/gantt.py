@@ -42,7 +42,8 @@ def draw_gantt(result: Result, in_strips: bool) -> "Figure":
     for strip, axes in enumerate(rows):
         _draw_bars(axes, schedule, timeline, timeline.windows[strip])
         _draw_waits(axes, schedule, timeline)
-        timeline.draw(axes, strip)
+        timeline.shade(axes)
+        timeline.mark(axes, strip)
         axes.set_yticks(range(len(machines)), [label(m.name) for m in machines], **as_text())
         axes.set_ylim(len(machines) - 0.5, -0.95 if in_strips else -0.75)
         axes.tick_params(axis="y", length=0)
@@ -51,7 +52,7 @@ def draw_gantt(result: Result, in_strips: bool) -> "Figure":
     rows[-1].set_xlabel(timeline.label)
     title = f"{headline(result)} ({schedule.instance.formulation})"
     rows[0].set_title(title, loc="left", **as_text())
-    _add_legend(figure, schedule, bool(timeline.closed))
+    _add_legend(figure, schedule, timeline)
     return figure
 
 
@@ -101,16 +102,18 @@ def _draw_waits(axes: Any, schedule: Schedule, timeline: Timeline) -> None:
     axes.add_collection(LineCollection(waits, colors=ORANGE, linewidths=thickness))
 
 
-def _add_legend(figure: "Figure", schedule: Schedule, closes: bool) -> None:
+def _add_legend(figure: "Figure", schedule: Schedule, timeline: Timeline) -> None:
     from matplotlib.lines import Line2D
     from matplotlib.patches import Patch
 
     setup = "set-up, unless the edit replaced it" if "setup" in schedule.left_out else "set-up"
+    closes = len(timeline.pauses) > 0
+    closed = f"closed for over {timeline.least_hours} h" if timeline.least_hours else "closed"
     legend = [
         Patch(color=BLUE, label="batch, with its place in the order; size above"),
         Patch(color=GREY, label=setup),
         Line2D([], [], color=ORANGE, label="wait between machines"),
-        *[Patch(color=CLOSED, label="closed, not to scale")] * closes,
+        *[Patch(color=CLOSED, label=f"{closed}, not to scale")] * closes,
         Line2D([], [], color=RED, label=f"due {due(schedule.instance)}"),
     ]
     columns = 3 if closes or "setup" in schedule.left_out else 4

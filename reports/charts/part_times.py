@@ -40,7 +40,8 @@ def part_time_chart(result: Result) -> "Figure":
         axes.plot(_one_line(times[:, j]), _one_line(values[:, j]), color=BLUE, label="batch")
         axes.set_title(label(machine.name), loc="left", fontsize=10, pad=2, **as_text())
         axes.set_ylim(0, 1.08 * max(np.nanmax(values[:, j]), machine.unit_time))
-        timeline.draw(axes)
+        timeline.shade(axes)
+    timeline.mark(rows[-1])
     rows[-1].set_xlabel(timeline.label)
     if reason := schedule.left_out.get("part_time", ""):
         figure.suptitle(reason, fontsize=10, wrap=True, **as_text())

@@ -40,13 +40,19 @@ class Timeline:
         self.first = float((schedule.start - np.nan_to_num(schedule.setup)).min())
         self.last = max(instance.due_date, float(schedule.end.max()))
         self.closed: list[tuple[datetime, datetime]] = []
+        self.least_hours = 0.0
         self.pauses = widths = np.zeros(0)
         if calendar := self.calendar:
             self.closed = calendar.closed(calendar.start_at(self.first), calendar.end_at(self.last))
-            self.pauses = np.array([calendar.working_time(begin) for begin, _ in self.closed])
             hours = np.array([(end - begin) / timedelta(hours=1) for begin, end in self.closed])
             widths = np.select([hours > 24, hours > 3], [0.3, 0.15], 0.05) / (inches * strips)
-            widths *= (self.last - self.first) * min(1, 0.25 / (widths.sum() or 1))
+            # Over months there is no room for every break, and then none for every night.
+            self.least_hours = next(h for h in (0, 3, 24, np.inf) if widths[hours > h].sum() < 0.8)
+            shown = hours > self.least_hours
+            self.pauses = np.array([calendar.working_time(begin) for begin, _ in self.closed])[
+                shown
+            ]
+            widths = widths[shown] * (self.last - self.first) / max(4 * widths[shown].sum(), 1)
         self._before = np.r_[0, np.cumsum(widths)]
         span = self.last - self.first + self._before[-1]
         self.inch = span / (inches * strips)
@@ -69,21 +75,24 @@ class Timeline:
         for begin, until in zip([start, *inside], [*inside, end], strict=True):
             yield float(self.start(begin)), until - begin
 
-    def draw(self, axes: Any, strip: int = 0) -> None:
-        """Set the limits and the ticks of `axes` for a strip, and shade its closed hours."""
+    def shade(self, axes: Any) -> None:
+        if len(self.pauses):
+            bands, across = (
+                np.c_[self.end(self.pauses), np.diff(self._before)],
+                axes.get_xaxis_transform(),
+            )
+            axes.broken_barh(bands, (0, 1), transform=across, color=CLOSED, lw=0, zorder=0)
+
+    def mark(self, axes: Any, strip: int = 0) -> None:
+        """Set the limits and the ticks of `axes` for a strip."""
         left, right = self.windows[strip]
         margin = 0.06 * self.inch
         axes.set_xlim(
             left - margin * (strip == 0), right + margin * (strip == len(self.windows) - 1)
         )
-        if self.calendar is None:
-            return
-        bands = np.c_[self.end(self.pauses), np.diff(self._before)]
-        axes.broken_barh(
-            bands, (0, 1), transform=axes.get_xaxis_transform(), color=CLOSED, lw=0, zorder=0
-        )
-        ticks = self._ticks(self.calendar, left, right)
-        axes.set_xticks(list(ticks), list(ticks.values()), fontsize=9)
+        if self.calendar:
+            ticks = self._ticks(self.calendar, left, right)
+            axes.set_xticks(list(ticks), list(ticks.values()), fontsize=9)
 
     @property
     def label(self) -> str:
@@ -114,7 +123,7 @@ class Timeline:
                 ticks[place] = f"{hour}\n{day(today)}"
                 hours += later
         for place, hour in hours:
-            if has_room(place, _HOUR_LABEL):
+            if has_room(place, _DAY_LABEL if step < 60 else _HOUR_LABEL):
                 ticks[place] = hour
         return dict(sorted(ticks.items()))
 

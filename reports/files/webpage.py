@@ -12,6 +12,8 @@ from ..charts.part_times import why_no_part_times
 from ..figures import inline_svg
 from ..wording import facts, headline, plan_facts, printable
 
+MOST_PANELS = 20  # of part times, one for each machine, that can be read on a page
+
 
 def write_webpage(result: Result, path: Path) -> None:
     import jinja2
@@ -19,7 +21,7 @@ def write_webpage(result: Result, path: Path) -> None:
     gantt, charts, stations, operations = "", {}, [], None
     if schedule := result.schedule:
         gantt = inline_svg(draw_gantt(result, in_strips=True))
-        if not why_no_part_times(result):
+        if len(schedule.start) <= MOST_PANELS and not why_no_part_times(result):
             charts["Part times"] = inline_svg(part_time_chart(result))
         if sum(attempt.flow_time is not None for attempt in result.search) > 1:
             charts["The objective by number of batches"] = inline_svg(search_chart(result))

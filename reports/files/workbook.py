@@ -36,6 +36,7 @@ def write_workbook(result: Result, path: Path) -> None:
 
     lines = [("Plan", headline(result)), *plan_facts(result), *warnings, gap, *facts(result)]
     workbook.active = _add_lines(workbook, "plan", lines)
+    workbook["plan"].sheet_view.tabSelected = True
     for name, values in (("parameters", result.parameters), ("values", own_values(result))):
         if values:
             cells = [

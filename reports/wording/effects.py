@@ -48,6 +48,6 @@ def effects(schedule: Schedule) -> str:
             percent = f"{share:,.1%}" if share >= 5e-4 else "under 0.1%"
             steps.append(f"{name} {'adds' if after > before else 'saves'} {amount} ({percent})")
     return (
-        f"at their unit times, these batches take {length(times[0], instance)} on all machines "
+        f"with none, these batches would take {length(times[0], instance)} on all machines "
         f"together; {', then '.join(steps)}"
     )

@@ -39,9 +39,8 @@ def plan_facts(result: Result) -> Facts:
     start = with_unit(f"at {Times(schedule).amount(time)}", instance)
     least, most = (short(size, 3) for size in (schedule.sizes.min(), schedule.sizes.max()))
     sizes = f"{least} to {most}" if least != most else most
-    stay = length(schedule.flow_time / instance.parts, instance) + " of working time" * bool(
-        calendar
-    )
+    kind = " of working time" if calendar else "" if instance.time_unit else " time units"
+    stay = length(schedule.flow_time / instance.parts, instance) + kind
     total = with_unit(number(schedule.flow_time), instance)
     lines = [
         ("Start", f"{in_full(calendar.start_at(time)) if calendar else start}, with {step}"),
@@ -51,14 +50,14 @@ def plan_facts(result: Result) -> Facts:
         ("Flow time", f"{total} in all, counting each part from its start to the due date"),
         ("Effects", effects(schedule)),
         ("Closed hours", _closed_hours(schedule, time)),
-        *(("Left out", reason) for reason in schedule.left_out.values()),
+        *(("Note", reason) for reason in schedule.left_out.values()),
     ]
     return [(label, text) for label, text in lines if text]
 
 
 def _first_step(schedule: Schedule) -> tuple[float, str]:
     """When the plan begins, and with what. A long set-up further on may come first."""
-    setups = np.nan_to_num(schedule.setup[:, -1]) * formulation_of(schedule.instance).sets_up_first
+    setups = formulation_of(schedule.instance).lead_in
     first = int(np.argmin(times := schedule.start[:, -1] - setups))
     step = "the set-up of" if setups[first] else "the first batch on"
     return float(times[first]), f"{step} {schedule.instance.machines[first].name}"
