@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import openpyxl
 import pandas as pd
+import pyomo.environ as pyo
 import pytest
 from helpers import CASES, case, saved, small_shop, with_machines, written
 from pytest import approx
@@ -16,9 +17,12 @@ from rich.console import Console
 
 from flowbatch.data import InputError
 from flowbatch.model.numerics.simulation import simulate
-from flowbatch.reports import gantt_chart, part_time_chart, print_report, write_report
+from flowbatch.reports import gantt_chart, part_time_chart, print_report, search_chart, write_report
+from flowbatch.reports.sweeps import sweep_chart
+from flowbatch.reports.wording import facts
 from flowbatch.solvers import solve
 
+LEARNERS = CASES / "edits" / "learners.toml"
 ODD_NAMES = ["=1+1", "<script>$\\x$", "[red]\x1b[2J旋盤"]
 
 
@@ -145,3 +149,78 @@ def test_a_failed_write_leaves_the_old_file(example, monkeypatch):
     with pytest.raises(InputError, match="No space left"):
         write_report(example, written("plan.xlsx", "old"))
     assert [(path.name, path.read_text()) for path in Path().iterdir()] == [("plan.xlsx", "old")]
+
+
+def slow_and_gainful(m, price=50):
+    m.batch_order[1, :].deactivate()
+    m.slow_setups = pyo.Constraint(
+        m.batches_after_first, rule=lambda m, i: m.B[1, i] <= m.B[1, i - 1] - 2 * m.s[1] - m.T[1, i]
+    )
+    m.set_up_fee = pyo.Expression(expr=price * m.N)
+    m.flow_time.deactivate()
+    m.net_gain = pyo.Objective(expr=-m.flow_time.expr - m.set_up_fee, sense=pyo.maximize)
+
+
+@pytest.fixture(scope="module")
+def edited():
+    return solve(LEARNERS, extend=slow_and_gainful, parameters={"price": 10})
+
+
+def test_an_edits_objective_and_values_are_reported(cli, edited):
+    edited.save("plan.json")
+    ran = cli("report", "plan.json", "--out=p.html", "--out=p.xlsx", "--out=p.tex")
+    fee = 10 * edited.batches
+    assert ran.out.startswith(f"{edited.batches} batches, net_gain (maximised) -")
+    assert "applied with price = 10" in ran.words
+    assert f"set_up_fee={fee}" in ran.words
+    assert f">set_up_fee</td><td>{fee}<" in Path("p.html").read_text(encoding="utf-8")
+    assert rf"set\_up\_fee & {fee} \\" in Path("p.tex").read_text(encoding="utf-8")
+    book = openpyxl.load_workbook("p.xlsx")
+    assert list(book["parameters"].values)[1:] == [("price", 10)]
+    assert list(book["values"].values)[1:] == [("set_up_fee", fee)]
+    curve, best = search_chart(edited).axes[0].lines
+    assert list(curve.get_ydata()) == [attempt.objective for attempt in edited.search]
+    assert best.get_ydata() == [max(curve.get_ydata())]
+
+
+def test_set_ups_that_an_edit_replaced_are_left_out(cli, edited):
+    edited.save("plan.json")
+    words = cli("report", "plan.json", "--out=p.xlsx").words
+    assert "Set-up times on Saw are left out" in words
+    assert "A set-up comes before" not in words
+    book = openpyxl.load_workbook("p.xlsx")
+    assert ["Set-up" in next(book[name].values) for name in ("1 Saw", "2 Drill")] == [False, True]
+    bars = [len(bars.get_paths()) for bars in gantt_chart(edited).axes[0].collections[:4]]
+    assert bars == [0, *[edited.batches] * 3]
+
+
+def test_part_times_that_an_edit_replaced_are_left_out(cli):
+    edit = ["--extend", CASES / "edits" / "plateau.py", "--set", "share=0.3", "--batches", 4]
+    ran = cli("solve", LEARNERS, *edit, "--part-times=p.png", "--out=p.html")
+    assert "252.342" in ran.out
+    assert "Effects left out" in ran.words
+    assert "p.png is not written. Part times on Saw, Drill are left out" in ran.err
+    page = Path("p.html").read_text(encoding="utf-8")
+    assert (page.count("<svg"), "First part" in page) == (1, False)
+    assert cli("show", LEARNERS, *edit).code == 0
+    assert "shar: is not a parameter" in cli("show", LEARNERS, *edit, "--set", "shar=1").err
+
+
+def test_a_sweep_plots_the_objective_even_where_it_is_zero():
+    rows = [
+        {"source": "a", "price": price, "batches": 2, "flow_time": 9.0, "objective": objective}
+        for price, objective in ((1, 0.0), (2, "-4.0"))
+    ]
+    assert list(sweep_chart(rows, ["price"]).axes[1].lines[0].get_ydata()) == [0, -4]
+
+
+def test_a_reason_keeps_its_names(edited):
+    reason = "size_cap[2] and all_parts conflict."
+    assert dict(facts(replace(edited, schedule=None, reason=reason)))["Reason"] == reason
+
+
+def test_names_stay_text_in_latex(odd):
+    write_report(odd, "plan.tex")
+    text = Path("plan.tex").read_text(encoding="utf-8")
+    assert r"Start $<$script$>$\$\textbackslash{}x\$ & Start {[}red{]}" in text
+    assert text.count(r"\toprule") == text.count(r"\bottomrule") == 2
