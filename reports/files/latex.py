@@ -10,7 +10,6 @@ from .. import tables
 from ..tables import Table
 from ..wording import headline, printable
 
-MOST_MACHINES = 5  # whose starts fit side by side
 MOST_ROWS = 45  # on one page
 _ESCAPES = str.maketrans(
     {character: f"\\{character}" for character in "&%$#_{}"}
@@ -23,8 +22,9 @@ _ESCAPES = str.maketrans(
 def write_latex(result: Result, path: Path) -> None:
     found = [tables.search_table(result), tables.values_table(result)]
     if schedule := result.schedule:
-        found.insert(0, tables.batches_table(schedule, MOST_MACHINES))
-        if len(schedule.start) > MOST_MACHINES:
+        room = 2 if result.instance.calendar else 5  # starts that fit side by side
+        found.insert(0, tables.batches_table(schedule, room))
+        if len(schedule.start) > room:
             found.insert(1, tables.operations_table(schedule))
     remarks = [headline(result), *(f"Warning: {warning}" for warning in result.warnings)]
     write_tables(path, found, remarks)
@@ -35,7 +35,7 @@ def write_tables(path: Path, found: Iterable[Table], remarks: Iterable[str] = ()
     lines = [_comment(remark) for remark in (*remarks, r"Needs \usepackage{booktabs,longtable}")]
     for table in found:
         if table.rows:
-            lines += ["", _comment(f"{table.title}. {table.note}"), *_tabular(table)]
+            lines += ["", r"\bigskip", _comment(f"{table.title}. {table.note}"), *_tabular(table)]
     write_text(path, "\n".join(lines) + "\n")
 
 
