@@ -1,26 +1,36 @@
-"""The gap that --bound proves, and what it costs: whole process with it against without.
+"""The gap that --bound proves, and the seconds that it adds to a plain solve.
 
 python benchmarks/gaps.py [SOURCE ...]
 """
 
 import math
 import sys
+import time
 from pathlib import Path
 
 from process import CASES, solved
 
+from flowbatch.solvers import lower_bound
+
+SHOPS = (
+    "physical-*.toml", "whole-parts-*.toml", "hard/*.toml", "hard/metal.csv", "floor/garment.toml",
+    "large.toml",
+)  # fmt: skip
+
 
 def main() -> None:
-    cases = sorted([*CASES.glob("physical-*.toml"), *CASES.glob("whole-parts-*.toml")])
-    print("| Instance | F | Lower bound | Gap | Time, against a plain solve |")
-    print("|---|--:|--:|--:|--:|")
+    cases = [str(path) for pattern in SHOPS for path in sorted(CASES.glob(pattern))]
+    print("| Instance | F | Lower bound | Gap | Seconds for the bound | Seconds to solve |")
+    print("|---|--:|--:|--:|--:|--:|")
     for source in sys.argv[1:] or [*(f"paper:{number}" for number in range(1, 17)), *cases]:
-        plain, bounded = solved(source), solved(source, "--bound")
-        flow_time, bound = bounded.result["flow_time"], bounded.result["lower_bound"]
+        plain = solved(source)
+        began = time.perf_counter()
+        bound, seconds = lower_bound(source), time.perf_counter() - began
+        flow_time = plain.result["flow_time"]
         gap = math.ceil((1 - bound / flow_time) * 1e4) / 1e4
         print(
             f"| {Path(source).stem} | {flow_time:,.1f} | {math.floor(10 * bound) / 10:,.1f} | "
-            f"{gap:.2%} | {bounded.seconds / plain.seconds:.1f} |",
+            f"{gap:.2%} | {seconds:.1f} | {plain.seconds:.1f} |",
             flush=True,
         )
 

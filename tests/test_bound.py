@@ -1,46 +1,18 @@
-"""The lower bound: never above a schedule, step by step and as a whole, and near the optimum."""
+"""The bounds as a whole: never above a schedule, and near the optimum."""
 
 import numpy as np
 import pytest
 from helpers import EXAMPLES, FORMULATIONS, case, small_shop
-from shops import random_shop
+from varied_shops import random_schedules, varied_shop
 
 from flowbatch.data import Instance
 from flowbatch.model import check_schedule
 from flowbatch.model.numerics.simulation import simulate
 from flowbatch.reports.wording import facts
 from flowbatch.solvers import lead_time_bound, lower_bound, solve
-from flowbatch.solvers.bound import programme as bound
-from flowbatch.solvers.bound.grid import Grid
 
 
-def random_schedules(shop, rng, count=12):
-    """Checked schedules: random sizes, and sizes near the optimum, timed late and early."""
-    best = solve(shop, search="bracket").schedule
-    found = [best]
-    for turn in range(count):
-        batches = best.batches if turn % 2 else rng.integers(1, shop.max_batches + 1)
-        spare = shop.parts - batches * shop.min_batch
-        sizes = shop.min_batch + spare * rng.dirichlet(np.full(batches, rng.choice([0.3, 3, 30])))
-        if turn % 2:
-            sizes = 0.9 * best.sizes + 0.1 * sizes
-        found.append(simulate(shop, sizes, early=turn % 4 < 2, tolerance=1e-12).schedule(0))
-    found = [schedule for schedule in found if not check_schedule(schedule)]
-    assert len(found) > 1
-    return found
-
-
-def varied_shop(seed):
-    """A random shop, with a min_batch on or off the grid and, now and then, a runaway."""
-    shop = random_shop(seed, most_parts=30, most_machines=4)
-    return shop.replace(
-        due_date=1000 * shop.due_date,
-        min_batch=(1, 0.03, 1.37, 1)[seed % 4],
-        deterioration=shop.deterioration * (8 if seed % 5 == 0 else 1),
-    )
-
-
-@pytest.mark.parametrize("seed", range(9))
+@pytest.mark.parametrize("seed", [*range(6), 8, 11, 14, 17])
 def test_no_schedule_is_under_the_bounds(seed):
     shop = varied_shop(seed)
     schedules = random_schedules(shop, np.random.default_rng(seed))
@@ -48,30 +20,39 @@ def test_no_schedule_is_under_the_bounds(seed):
     assert lead_time_bound(shop) <= min(schedule.lead_time for schedule in schedules)
 
 
-@pytest.mark.parametrize("seed", range(100, 124))
-def test_any_routing_on_any_grid_gives_a_bound(seed):
-    """Coarse grids are where a rounding in the wrong direction would show."""
-    shop, rng = varied_shop(seed), np.random.default_rng(seed)
-    best = min(random_schedules(shop, rng), key=lambda schedule: schedule.flow_time)
-    routing = bound._critical_routing(shop, best.sizes, 1.0, 0.0)
-    for cells in (3, 7, 16, 41, 100):
-        grid = Grid(shop, cells, levels=int(rng.integers(1, 30)))
-        assert bound._cheapest(grid, routing)[0] <= best.flow_time * (1 + 1e-9)
+def test_batches_that_round_to_no_size_still_hand_on_experience():
+    """Nine specks in the first cell run α up to 1,500, and next to no part waits for a set-up."""
+    machines = [{"setup": 1000, "unit_time": 1, "learning": 0.5}]
+    shop = Instance(
+        formulation="as-printed",
+        parts=10,
+        min_batch=1e-4,
+        deterioration=0.2,
+        due_date=1e4,
+        machines=machines,
+    )
+    schedule = simulate(shop, [10 - 9e-4, *[1e-4] * 9], tolerance=1e-12).schedule(0)
+    assert not check_schedule(schedule)
+    assert lower_bound(shop) <= schedule.flow_time < 60
 
 
-@pytest.mark.parametrize("seed", range(200, 212))
-def test_the_grid_never_overstates_a_batch_time(seed):
-    shop, rng = varied_shop(seed), np.random.default_rng(seed)
-    grid = Grid(shop, cells=int(rng.integers(5, 80)), levels=20)
-    for schedule in random_schedules(shop, rng):
-        counts = np.ceil(np.cumsum(np.append(0, schedule.sizes[::-1])) / grid.step - 1e-9)
-        counts, level = counts.astype(int), 0
-        for order, i in enumerate(reversed(range(schedule.batches))):
-            for j, tracked in enumerate(grid.tracked):
-                own = level if tracked or not order else grid.level_by_count[counts[order]]
-                floor = np.interp(schedule.sizes[i], grid.made, grid.times[j, own])
-                assert floor <= schedule.duration[j, i] * (1 + 1e-6)
-            level = grid.following[level, counts[order + 1] - counts[order]]
+@pytest.mark.parametrize(
+    ("name", "flow_time", "most"),
+    [
+        ("hard/second-basin-small", 17920.74, 0.045),
+        ("hard/short-setups", 340604.40, 0.05),
+        ("floor/garment.plain", 483378.84, 0.003),
+    ],
+)
+def test_the_gap_where_operators_forget(name, flow_time, most):
+    assert 0 < 1 - lower_bound(case(name)) / flow_time < most
+
+
+@pytest.mark.parametrize("whole_parts", [False, True])
+def test_max_batch_tightens_the_bound(whole_parts):
+    shop = small_shop("physical", whole_parts=whole_parts)
+    capped = shop.replace(max_batch=2)
+    assert 1.1 * lower_bound(shop) < lower_bound(capped) <= solve(capped).flow_time
 
 
 @pytest.mark.parametrize("formulation", FORMULATIONS)
@@ -83,7 +64,7 @@ def test_scips_proven_optima_are_not_under_the_bound(formulation):
     assert 0.97 * result.flow_time < lower_bound(shop) <= result.flow_time
 
 
-@pytest.mark.parametrize(("source", "most"), [("paper:1", 0.005), ("paper:14", 0.03)])
+@pytest.mark.parametrize(("source", "most"), [("paper:1", 0.001), ("paper:14", 0.003)])
 def test_the_gap_on_the_papers_data(source, most):
     result = solve(source, search="bracket", bound=True)
     assert result.bound_scope == "every N"

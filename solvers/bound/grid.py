@@ -1,115 +1,126 @@
-"""Batch times on a grid of sizes, never above the true ones. docs/bound.md, steps 2 and 3."""
+"""Batch times on a grid of sizes, never above the true ones. docs/bound.md, step 3."""
 
 import math
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
-from ...data import Instance
 from ...model.curves import Array
-from ...model.formulations import Formulation, formulation_of
-from ...model.numerics.times import experience_cap
+from ...model.formulations import Formulation
+from .levels import Levels
 
-SAMPLES = 6_000_000  # batch times evaluated for one grid
+FEWEST_COLUMNS = 32  # a table keeps about this many levels, however large its sizes
+
+
+@dataclass(frozen=True)
+class Table:
+    """For a run of `steps`, τ and the next level. Each column stands for `stride` levels."""
+
+    steps: range
+    stride: int
+    tracked: Array  # [step, machine, column]
+    counted: Array  # [column, machine, step]
+    following: np.ndarray  # [step, column]: step × states + the next level
 
 
 class Grid:
-    """`cells` equal steps from 0 to n parts, and levels of the operators' experience.
+    """About `cells` equal steps from 0 to n parts, and tables of the batches between them.
 
-    Level 0 is the novice of the first batch. Each higher level z caps the experience with which
-    each operator ended the batch before. Joined by straight lines, `times[machine, z, q]` lies
-    under the time of a batch of q steps at that level, whatever its waits and breaks.
+    Joined by straight lines, `times` lie under the time of a batch, whatever its waits and breaks.
+    Batches of more than `band` parts are tabled at fewer levels, each rounded up.
 
-    A `sketch` rounds to the nearest instead. It bounds nothing, and serves to choose a routing.
+    A `sketch` knows only sizes on the grid, and takes the nearest level. It bounds nothing.
     """
 
     def __init__(
-        self, instance: Instance, cells: int, levels: int, *, sketch: bool = False
+        self,
+        shop: Formulation,
+        cells: int,
+        levels: int,
+        tracked: np.ndarray,
+        band: float = math.inf,
+        *,
+        sketch: bool = False,
     ) -> None:
-        self.shop = shop = formulation_of(instance)
+        instance = shop.instance
         parts, smallest = instance.parts, instance.smallest_batch
         whole = instance.whole_parts and parts <= cells
+        self.exact = whole or sketch  # then no size lies between two grid points
         if whole:
             cells = parts
         elif (parts / smallest).is_integer() and parts / smallest <= cells:
             cells -= cells % round(parts / smallest)  # so that min_batch is on the grid
-        self.cells, self.step = cells, parts / cells
-        self.on_grid = whole or sketch  # then no size lies between two grid points
+        self.shop, self.cells, self.step = shop, cells, parts / cells
         self.made = np.arange(cells + 1, dtype=np.float64) * self.step
         self.fewest = max(math.floor(smallest * cells / parts), int(sketch))
+        most = min(math.ceil(min(instance.largest_batch, parts) * cells / parts), cells)
         # Rounding can hide this many batches in a row inside one cell.
         self.hidden = 0 if self.fewest else math.ceil(self.step / smallest)
-        rounding = 0.0 if self.on_grid else self.step
-
-        self.tracked, paper = shop.has_history, shop.breaks_cancel
-        count = levels if self.tracked.any() or (shop.learning.any() and not paper) else 1
-        top = 2.0 * (parts + 1) if paper else parts + 1 + rounding
-        ratio = (top / (1 + smallest)) ** (1 / count)
-        ladder = top / ratio ** np.arange(count)[::-1]
-        gained = _ladders(shop, self.tracked, ladder)
-        alpha = shop.retained(gained, shop.setup)
-        if paper and self.tracked.any():  # a last level holds every runaway
-            alpha = np.where(alpha > experience_cap(instance), np.inf, alpha)
-            alpha = np.hstack([alpha, np.where(self.tracked[:, None], np.inf, alpha[:, -1:])])
-        alpha = np.hstack([np.full_like(shop.setup, shop.novice), alpha])
-        self.levels = alpha.shape[1]
-
-        def level_of(experience: Array, rungs: Array) -> np.ndarray:
-            edges = rungs * math.sqrt(ratio) if sketch else rungs
-            return np.minimum(1 + np.searchsorted(edges, experience + rounding), self.levels - 1)
-
-        # The level after a batch of q steps, and for machines that are not tracked, after a steps.
-        self.following = np.ones((self.levels if self.tracked.any() else 2, cells + 1), dtype=int)
-        for j in np.flatnonzero(self.tracked):
-            needed = level_of(alpha[j, :, None] + self.made, gained[j])
-            self.following = np.maximum(self.following, needed)
-        self.level_by_count = level_of(1 + self.made, ladder)
-        self.times = np.stack([self._times(alpha[:, z], z == 0) for z in range(self.levels)], 1)
-        self.times[:, 1:] = np.minimum.accumulate(self.times[:, 1:], axis=1)
-        rise = np.abs(np.diff(self.times, axis=2, prepend=0)).max(axis=1)
-        self.rise = np.zeros_like(rise) if self.on_grid else rise
-
-    def _times(self, alpha: Array, first: bool) -> Array:
-        """The table for one level. It rests on one fact: a larger batch takes no less time."""
-        knots = self._least_times(self.made, alpha, first)
-        if self.on_grid:
-            return knots
-        machines = len(knots)
-        pieces = int(np.clip(SAMPLES / (knots.size * self.levels), 4, 256))
-        share = np.arange(pieces + 1) / pieces
-        sizes = (self.made[:-1, None] + self.step * share[:-1]).ravel()
-        floor = self._least_times(sizes, alpha, first).reshape(machines, self.cells, pieces)
-        # On each piece the chord is at most its right end, and the time at least its left end.
-        chord = knots[:, :-1, None] + np.diff(knots)[:, :, None] * share[1:]
-        excess = (chord - floor).max(axis=2)
-        excess[:, : max(self.fewest, 1)] = 0
-        times = knots - np.maximum(
-            np.pad(excess, ((0, 0), (1, 0))), np.pad(excess, ((0, 0), (0, 1)))
+        self.levels = ladder = Levels(
+            shop, levels, tracked, 0.0 if self.exact else self.step, sketch
         )
-        if not self.fewest:  # the first cell gets a line through zero, under T from min_batch on
-            sizes = np.geomspace(self.shop.instance.smallest_batch, self.step, 257)
-            slope = self._least_times(sizes[:-1], alpha, first) / sizes[1:]
-            times[:, 1] = np.minimum(times[:, 1], self.step * slope.min(axis=1))
+
+        steps, alpha = range(self.fewest, most + 1), shop.first_experience
+        self.first = self._table(steps, 1, alpha, alpha + ladder.spare, first=True)
+        self.later = []
+        for run, stride in runs(steps, band / self.step, levels):
+            tops = np.minimum(np.arange(0, levels, stride) + stride, levels) - 1
+            alpha, carried = ladder.alpha[:, tops], ladder.carried[:, tops]
+            self.later.append(self._table(run, stride, alpha, carried))
+        self.rise = np.zeros((len(tracked), most + 1)) if self.exact else self._rise(most)
+
+    def times(self, steps: np.ndarray, alpha: Array, first: bool = False) -> Array:
+        """τ as [step, machine, column of `alpha`]: T of a size a little under each grid point."""
+        if self.exact:
+            return _least_times(self.shop, steps * self.step, alpha, first)
+        # T is a concave function of Q^power, and Q^power lies over its tangent in mid-cell.
+        power, middle = self.shop.size_power + (self.shop.delta > 0), steps + 0.5
+        tangent = middle ** (power - 1) * np.maximum(middle - power / 2, 0)
+        times = _least_times(self.shop, self.step * tangent ** (1 / power), alpha, first)
+        if not self.fewest and 1 in steps:  # a line through zero, under T from min_batch on
+            smallest = self.shop.instance.smallest_batch
+            pieces = min(256, math.ceil(100 * math.log(self.step / smallest)) + 1)
+            sizes = np.geomspace(smallest, self.step, pieces + 1)
+            slopes = _least_times(self.shop, sizes[:-1], alpha, first) / sizes[1:, None, None]
+            times[steps == 1] = np.minimum(times[steps == 1], self.step * slopes.min(axis=0))
         return times
 
-    def _least_times(self, sizes: Array, alpha: Array, first: bool) -> Array:
-        """T of each size with no waiting, at experience `alpha`; zero where that is endless."""
-        shop, q = self.shop, sizes[:, None, None]
-        beta = shop.wear(q, np.zeros((len(sizes), len(alpha) - 1, 1)))
-        finite = np.isfinite(alpha)[:, None]
-        times = shop.duration(q, np.where(finite, alpha[:, None], 1), beta, ends_at_first=first)
-        return (finite * times)[:, :, 0].T
+    def _table(
+        self, steps: range, stride: int, alpha: Array, carried: Array, first: bool = False
+    ) -> Table:
+        levels, taken = self.levels, np.array(steps)
+        times, level = self.times(taken, alpha, first), levels.after(carried, self.made[taken])
+        return Table(
+            steps,
+            stride,
+            np.ascontiguousarray(times[:, levels.tracked, : level.shape[1]]),
+            np.ascontiguousarray(times[:, ~levels.tracked].T),
+            levels.states * taken[:, None] + level,
+        )
+
+    def _rise(self, most: int) -> Array:
+        """[machine, step]: the most that τ rises over the cell below, which is at the least α."""
+        steps = np.arange(most + 1)
+        first = self.times(steps, self.shop.first_experience, first=True)
+        times = np.concatenate([first, self.times(steps, self.levels.alpha[:, :1])], axis=2)
+        rise = np.diff(times, axis=0, prepend=0)
+        if not self.fewest:  # the line through zero follows another rule
+            rise[:3] = times[:3]
+        return np.ascontiguousarray(rise.max(axis=2).T)
 
 
-def _ladders(shop: Formulation, tracked: np.ndarray, ladder: Array) -> Array:
-    """Each machine's cap on E at each level. Any rising caps that end at the top are valid.
+def runs(steps: range, band: float, levels: int) -> Iterator[tuple[range, int]]:
+    """Cut `steps` into runs, each with its stride: 1 within the band, and wider beyond it."""
+    start, stride, widest = steps.start, 1, max(1, levels // FEWEST_COLUMNS)
+    while start < steps.stop:
+        stop = steps.stop if stride == widest else int(min(max(band, start) + 1, steps.stop))
+        yield range(start, stop), stride
+        start, band, stride = stop, 2 * stop, min(4 * stride, widest)
 
-    Physical operators forget at different rates, so that one cap for all would be loose. A level
-    holds what each of them settles at, under batches of one size.
-    """
-    gained = np.tile(ladder, (len(tracked), 1))
-    if shop.breaks_cancel or not tracked.any():
-        return gained
-    size = (gained - shop.retained(gained, shop.setup))[tracked].min(axis=0)
-    for _ in range(100):
-        gained[tracked, :-1] = (shop.retained(gained, shop.setup) + size)[tracked, :-1]
-    return np.maximum.accumulate(gained, axis=1)
+
+def _least_times(shop: Formulation, sizes: Array, alpha: Array, first: bool) -> Array:
+    """T as [size, machine, column] with no waiting; zero where experience is endless."""
+    q, finite = sizes[:, None, None], np.isfinite(alpha)
+    beta = shop.wear(q, np.zeros((len(sizes), len(alpha) - 1, 1)))
+    return finite * shop.duration(q, np.where(finite, alpha, 1), beta, ends_at_first=first)
