@@ -1,4 +1,7 @@
-"""Tables, charts and workbooks from a result."""
+"""Tables, charts and workbooks from a result.
+
+wording/ and tables.py decide what is said. terminal.py and files/ lay it out, and charts/ draws.
+"""
 
 from .charts import gantt_chart, part_time_chart, search_chart
 from .files import write_report

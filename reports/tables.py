@@ -1,18 +1,16 @@
-"""A result's tables, free of solver noise: as numbers for a spreadsheet, and as text to read."""
+"""A result's tables as text, which the terminal, the web page and LaTeX each lay out."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ..model import Schedule
 from ..solvers import Result
+from .noise import duals, own_values
 from .wording.objective import is_flow_time, objective_name, stated
 from .wording.times import Times, day
-from .wording.words import decimals, number, short
-
-if TYPE_CHECKING:
-    import pandas as pd
+from .wording.words import number, short
 
 
 @dataclass(frozen=True)
@@ -35,31 +33,6 @@ class Table:
     @property
     def rows(self) -> list[tuple[str, ...]]:
         return list(zip(*(cells for _, cells in self.columns), strict=True))
-
-
-def operations_frame(result: Result) -> "pd.DataFrame":
-    """`schedule_frame()` to the seven digits that a solver gets right."""
-    frame = result.schedule_frame()
-    frame.loc[frame["wait"] < 1e-5 * frame["duration"].median(), "wait"] = 0.0
-    for scale, names in (
-        (frame["duration"].median(), ["start", "end", "duration", "wait"]),
-        (frame["size"].min(), ["size"]),
-        (frame["first_part_time"].fillna(1).min(), ["first_part_time", "last_part_time"]),
-    ):
-        frame[names] = frame[names].round(decimals(scale, 7)) + 0  # which turns −0.0 to 0.0
-    return frame
-
-
-def own_values(result: Result) -> dict[str, float | None]:
-    """An edit's variables and expressions, each to six digits of the largest of its name."""
-    largest: dict[str, float] = {}
-    for name, value in result.values.items():
-        family = name.partition("[")[0]
-        largest[family] = max(largest.get(family, 0.1), abs(value or 0))
-    return {
-        name: value and round(value, decimals(largest[name.partition("[")[0]], 6)) + 0
-        for name, value in result.values.items()
-    }
 
 
 def batches_table(schedule: Schedule, room: int) -> Table:
@@ -122,7 +95,7 @@ def station_table(schedule: Schedule, machine: int) -> Table:
     title = schedule.instance.machines[machine].name
     if calendar is None:
         columns += [(times.heading(n), list(map(times.amount, ts))) for n, ts in steps.items()]
-        return Table(title, [*columns, work], note="In working time from time zero.")
+        return Table(title, [*columns, work], note="In working time, since there is no start_date.")
     moments = {
         name: list(map(calendar.end_at if name == "End" else calendar.start_at, values))
         for name, values in steps.items()
@@ -187,13 +160,10 @@ def values_table(result: Result) -> Table:
 
 
 def binding_table(result: Result) -> Table:
-    """A dual under a ten-millionth of the largest is the solver's noise."""
-    duals = [row.dual for row in result.binding]
-    places = decimals(max((abs(dual or 0) for dual in duals), default=0), 7)
     columns = [
         ("Binding constraint", [row.constraint for row in result.binding]),
         ("Equation", [row.equation for row in result.binding]),
-        ("Dual", ["not given" if d is None else short(round(d, min(places, 6))) for d in duals]),
+        ("Dual", ["not given" if d is None else short(d) for d in duals(result)]),
     ]
     held = result.instance.whole_parts or result.search_method == "given sizes"
     note = "Sizes are held fixed, so a limit on them shows no dual." * held

@@ -37,9 +37,8 @@ def moved_early(schedule: Schedule, share: float) -> Schedule:
         for i in np.unique(np.linspace(0, n - 1, cuts).round())
     ]
     start, duration, alpha, beta = _forward(schedule, np.array([machine >= 0, *holds]))
-    late = (
-        start[:, -1, 0] + duration[:, -1, 0] - instance.due_date
-    )  # all must start that much sooner
+    # A trial that ends late must start that much sooner, which every part pays for.
+    late = start[:, -1, 0] + duration[:, -1, 0] - instance.due_date
     room = max((schedule.start[:, -1] - formulation_of(instance).lead_in).min(), 0)
     allowed = min(share * schedule.flow_time / instance.parts, room + 1e-8 * duration[0].mean())
     ages = np.where(late <= late[0] + allowed, start.sum(axis=1) @ schedule.sizes, np.inf)

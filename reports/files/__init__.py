@@ -8,7 +8,7 @@ import numpy as np
 from ...data import InputError
 from ...data.files import never_a_formula, require_writable, write_csv
 from ...solvers import Result
-from ..tables import operations_frame
+from ..noise import operations_frame
 from ..wording import printable
 from .latex import write_latex
 from .webpage import write_webpage

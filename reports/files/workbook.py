@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from ...data.files import replacing
 from ...solvers import Result
-from ..tables import operations_frame, own_values
+from ..noise import operations_frame, own_values
 from ..wording import facts, headline, plan_facts, printable
 from ..wording.words import decimals
 

@@ -52,6 +52,9 @@ def plan_facts(result: Result) -> Facts:
         ("Closed hours", _closed_hours(schedule, time)),
         *(("Note", reason) for reason in schedule.left_out.values()),
     ]
+    if calendar and time < -1e-5 * schedule.duration.mean():
+        early = length(-time, instance)
+        lines.append(("Note", f"Work begins {early} before start_date, but is shown at that date."))
     return [(label, text) for label, text in lines if text]
 
 

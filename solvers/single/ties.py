@@ -32,7 +32,7 @@ _FINE = {"mu_init": 1e-8, "bound_push": 1e-8, "compl_inf_tol": 1e-12, "max_iter"
 def break_ties(best: Verdict, deadline: Deadline) -> Verdict:
     """`best` with the least waiting that its sizes, integers and objective allow.
 
-    Its status, bound and duals stay. If no such timing passes the check in time, so does the rest.
+    Its status, bound and duals stay. So does its timing, if no better one passes the check in time.
     """
     model, schedule = best.model, best.schedule
     if model is None or schedule is None or best.interrupted:
