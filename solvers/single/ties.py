@@ -53,6 +53,8 @@ def break_ties(best: Verdict, deadline: Deadline) -> Verdict:
                     return replace(best, **{name: getattr(found, name) for name in point})
     except KeyboardInterrupt:
         best = replace(best, status="interrupted")
+    except Exception:  # the rule is never worth a checked schedule
+        pass
     restore(best.values)
     return best
 
