@@ -1,5 +1,7 @@
 """Seeded random shops for the studies."""
 
+import functools
+
 import numpy as np
 
 from flowbatch.data import Instance, Machine
@@ -11,10 +13,7 @@ FORMULATIONS = ("published", "as-printed", "physical")
 def random_shop(seed: int, most_parts: int = 60, most_machines: int = 10) -> Instance:
     """Any formulation and bottleneck, in a time unit from 1e-3 to 1e3. Half are due tightly."""
     rng = np.random.default_rng(seed)
-
-    def spread(low: float, high: float) -> float:
-        return float(np.exp(rng.uniform(np.log(low), np.log(high))))
-
+    spread = functools.partial(_spread, rng)
     formulation, unit = FORMULATIONS[seed % 3], spread(1e-3, 1e3)
     count, typical_setup = int(rng.integers(1, most_machines + 1)), spread(1, 40)
     bottleneck = rng.integers(count)
@@ -41,3 +40,34 @@ def random_shop(seed: int, most_parts: int = 60, most_machines: int = 10) -> Ins
     lead = min(simulate(shop, sizes, at_best=True).lead_time[0] for sizes in even_splits)
     slack = rng.uniform(0.97, 1.15) if rng.random() < 0.5 else spread(2, 1000)
     return shop.replace(due_date=float(lead * slack))
+
+
+def forgetful_shop(seed: int) -> Instance:
+    """A `physical` shop of up to 500 parts, whose forgetting times are near its set-ups.
+
+    Every third has whole parts. Its due date is far off.
+    """
+    rng = np.random.default_rng([seed, 1])
+    typical_setup, machines = _spread(rng, 1, 15), []
+    for _ in range(rng.integers(2, 7)):
+        forgetting_time = typical_setup * _spread(rng, 0.7, 6)
+        machines.append(
+            Machine(
+                setup=typical_setup * _spread(rng, 0.15, 6) * (rng.random() > 0.05),
+                unit_time=_spread(rng, 0.5, 9),
+                learning=rng.uniform(0.15, 0.5) * (rng.random() > 0.1),
+                forgetting_time=forgetting_time if rng.random() < 0.85 else None,
+            )
+        )
+    return Instance(
+        formulation="physical",
+        parts=round(_spread(rng, 40, 500)),
+        due_date=1e6,
+        deterioration=_spread(rng, 0.0005, 0.01) * (rng.random() < 0.4),
+        whole_parts=seed % 3 == 2,
+        machines=tuple(machines),
+    )
+
+
+def _spread(rng: np.random.Generator, low: float, high: float) -> float:
+    return float(np.exp(rng.uniform(np.log(low), np.log(high))))
