@@ -148,7 +148,7 @@ def test_ctrl_c_at_the_terminal_gives_the_best_so_far(spawn, solver):
         {"starts": 0},
         {"time_limit": -1},
         {"forgetting": "x"},
-        {"extend": "f.py"},
+        {"extend": 3},
     ],
 )
 def test_a_bad_setting_is_named(keywords):

@@ -31,6 +31,9 @@ class AsPrinted(Formulation):
         super().__init__(instance)
         self.forgets = self.learning[:, 0] > 0
         self.has_history = self.forgets & (self.delta > 0)
+        self._learns = 1.0 * (self.learning > 0)
+        self._power = 1 + 1 / np.where(self.learning > 0, self.learning, 1)
+        self._ceiling = np.log(2 * experience_cap(instance))
 
     def duration(self, q: Array, alpha: Array, beta: Array, ends_at_first: bool = True) -> Array:
         learned = power_integral(alpha, q, -self.learning)
@@ -38,10 +41,8 @@ class AsPrinted(Formulation):
 
     def retained(self, gained: Array, pause: Array) -> Array:
         """A runaway is cut off at twice the cap, so that it stays finite and is seen to be over."""
-        learns = self.learning > 0
-        power = 1 + 1 / np.where(learns, self.learning, 1)
-        ceiling = np.log(2 * experience_cap(self.instance))
-        return np.exp(np.minimum(power * np.log1p(self.delta * gained), ceiling)) * learns
+        logarithm = np.minimum(self._power * np.log1p(self.delta * gained), self._ceiling)
+        return np.exp(logarithm) * self._learns
 
     before_max = retained  # the max never binds
 

@@ -28,13 +28,15 @@ class Physical(Formulation):
         super().__init__(instance)
         self.forgetting_time = np.array([[m.forgetting_time or np.inf] for m in instance.machines])
         self.forgets = ((self.learning > 0) & np.isfinite(self.forgetting_time))[:, 0]
+        self._learns, self._slowing = 1.0 * (self.learning > 0), self.learning - 1
+        self._pace = (1 - self.learning) / self.unit_time
         self.has_history = self.forgets & (self.setup < self.forgetting_time)[:, 0]
 
     def duration(self, q: Array, alpha: Array, beta: Array, ends_at_first: bool = True) -> Array:
         return self.single_integral(q, alpha, beta)
 
     def retained(self, gained: Array, pause: Array) -> Array:
-        return gained ** ((self.learning > 0) * np.maximum(0, self._kept(gained, pause)))
+        return gained ** np.maximum(self._learns * self._kept(gained, pause), 0)
 
     def before_max(self, gained: Array, pause: Array) -> Array:
         return np.log(gained) * self._kept(gained, pause)
@@ -44,4 +46,5 @@ class Physical(Formulation):
 
     def _kept(self, gained: Array, pause: Array) -> Array:
         """The share of ln E that outlasts a break: 0 at I = D."""
-        return 1 - self.stretch(gained, pause) / self.stretch(gained, self.forgetting_time)
+        c = self._pace * gained**self._slowing
+        return 1 - np.log1p(c * np.maximum(pause, 0)) / np.log1p(c * self.forgetting_time)

@@ -62,6 +62,12 @@ def ranked_schedules(instance: Instance, sizes: Array, *, early: bool = False) -
     return [simulation.schedule(int(row)) for row in np.argsort(simulation.merit(), kind="stable")]
 
 
+def timings(instance: Instance, sizes: Array) -> list[Schedule]:
+    """These sizes with their operations as late and as early as can be, the better first."""
+    both = [simulate(instance, sizes, early=early) for early in (False, True)]
+    return [timing.schedule(0) for timing in sorted(both, key=lambda timing: timing.merit()[0])]
+
+
 def simulated_starts(instance: Instance, batches: int, like: Array | None = None) -> list[Schedule]:
     """Schedules to start from, the best first. `like` is the solved sizes of another N."""
     shapes = profiles(instance, batches)

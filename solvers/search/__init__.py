@@ -1,9 +1,11 @@
 """The searches over N. Each is a function of a `Trace` and an estimate of the best N."""
 
 from ...data import InputError
+from ...model.formulations import formulation_of
 from ...model.numerics.starts import simulated_starts
 from ..bound import lead_time_bound
 from .algorithm1 import algorithm_1
+from .basins import try_other_basins
 from .bracket import bracket_search
 from .estimate import estimate_batches
 from .trace import Trace
@@ -25,23 +27,32 @@ def search(trace: Trace) -> Trace:
     if (name := trace.settings.search) not in ("auto", *SEARCHES):
         raise InputError(f"search: must be auto or {' or '.join(SEARCHES)} (got {name!r})")
     with trace.stoppable():
-        if trace.settings.batches is not None:
-            trace.attempt(int(trace.settings.batches))
-            return trace
+        _search(trace)
+    trace.confirm()
+    return trace
+
+
+def _search(trace: Trace) -> None:
+    # With a batch time of t·Q², large batches never pay, and F has shown only one basin.
+    basins = formulation_of(trace.instance).size_power == 1
+    if trace.settings.batches is not None:
+        trace.attempt(trace.allowed.start)
+    else:
         estimate = estimate_batches(trace.instance)
         if trace.method == "auto":
-            trace.method = "algorithm1" if estimate <= WALK_UP_TO else "bracket"
-        if name in ("auto", "bracket") and _cannot_be_met(trace, estimate):
+            trace.method = "bracket" if basins or estimate > WALK_UP_TO else "algorithm1"
+        if trace.settings.search in ("auto", "bracket") and _cannot_be_met(trace, estimate):
             trace.method = "bracket"  # all that is left to find is a short lead time to report
             if estimate > WALK_UP_TO:
                 trace.attempt(estimate)
-                return trace
+                return
         SEARCHES[trace.method](trace, estimate)
         if trace.limit < trace.instance.max_batches and trace.limit in trace.verdicts:
             trace.warnings.append(
                 f"The search stopped at N = {trace.limit}, the limit on the size of a model."
             )
-    return trace
+    if basins and trace.method != "algorithm1" and not trace.branches:
+        try_other_basins(trace)
 
 
 def _cannot_be_met(trace: Trace, estimate: int) -> bool:

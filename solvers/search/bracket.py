@@ -1,18 +1,22 @@
 """Find the whole number with the least merit in few evaluations, where merit has one valley."""
 
+import math
 from collections.abc import Callable, Iterator
+
+import numpy as np
 
 from ..single.verdict import Merit
 from .trace import Trace
 
 UNKNOWN = 3  # the tier of a merit that says nothing, such as a solver's failure
 FLAT = 1e-6  # a bracket whose ends are this near the best, relatively, has nothing left to give
+SLIGHT = 1e-5  # nor has one of many batches, where a parabola promises less than this
 BLIND_PROBES = 64
 
 
 def bracket_search(trace: Trace, estimate: int) -> None:
     trace.expected = min(6, trace.limit)
-    bracket(lambda batches: trace.attempt(batches).merit, estimate, trace.limit)
+    bracket(lambda batches: trace.attempt(batches).merit, estimate, trace.limit, 1 + estimate // 40)
 
 
 def bracket(merit_of: Callable[[int], Merit], guess: int, limit: int, width: int = 1) -> int:
@@ -30,6 +34,8 @@ def bracket(merit_of: Callable[[int], Merit], guess: int, limit: int, width: int
 
 
 def _next(merits: dict[int, Merit], best: int, guess: int, limit: int, width: int) -> int | None:
+    if width > 1 and _promise(merits, best) <= SLIGHT * abs(merits[best][1]):
+        return None
     low = max((n for n in merits if n < best), default=0)
     high = min((n for n in merits if n > best), default=limit + 1)
     stride = max(width, round(0.03 * guess), abs(best - guess))
@@ -52,6 +58,15 @@ def _next(merits: dict[int, Merit], best: int, guess: int, limit: int, width: in
     if abs(vertex - best) >= width and low < vertex < high:
         return vertex
     return best + (width if wider > best else -width)
+
+
+def _promise(merits: dict[int, Merit], best: int) -> float:
+    """How far under the best the parabola through it and its two nearest falls."""
+    nearest = sorted(merits, key=lambda n: abs(n - best))[:3]
+    if len(nearest) < 3 or any(merits[n][0] for n in nearest):
+        return math.inf
+    bend, slope, _ = np.polyfit([n - best for n in nearest], [merits[n][1] for n in nearest], 2)
+    return slope**2 / (4 * bend) if bend > 0 else math.inf
 
 
 def _past_failures(merits: dict[int, Merit], best: int, limit: int) -> int | None:

@@ -6,12 +6,15 @@ import numpy as np
 
 from ...data import Instance
 from ...model.curves import Array
+from ...model.formulations import formulation_of
+from ...model.numerics.scout import scouted_sizes
 from ...model.numerics.simulation import simulate
 
 Sizes = tuple[int, ...]
 Limits = tuple[Array, Array]
-OPERATIONS = 400_000  # simulated in one round of moves
-SHORTLIST = 40  # of those moves, how many are simulated in full
+OPERATIONS = 12_000  # simulated in one round of moves
+ROUNDS, IDLE_ROUNDS = 25, 3  # at most, and in a row with no gain
+PARENTS = 6  # the best sizes so far, from which a round moves
 
 
 def roundings(sizes: Array, limits: Limits) -> Array:
@@ -22,6 +25,12 @@ def roundings(sizes: Array, limits: Limits) -> Array:
     for offset in (0.5, 0.1, 0.3, 0.7, 0.9):
         found.append(np.diff(np.floor(np.cumsum(sizes, axis=1) + offset), prepend=0))
     return _within(np.vstack(found), limits)
+
+
+def scouted_wholes(instance: Instance, batches: int) -> list[Array]:
+    """The scout's sizes for this N, where F may have several basins."""
+    scouted = scouted_sizes(instance) if formulation_of(instance).size_power == 1 else []
+    return [sizes for sizes in scouted if len(sizes) == batches][:4]
 
 
 def moves(sizes: Array, limits: Limits, most: int) -> Array:
@@ -43,35 +52,44 @@ def moves(sizes: Array, limits: Limits, most: int) -> Array:
     return _within(found, limits)
 
 
+def _leaps(sizes: Array, count: int, rng: np.random.Generator) -> Array:
+    """Sizes several steps away. Two paths are often critical at once, and no one step helps."""
+    found, rows = np.tile(sizes, (count, 1)), np.arange(count)
+    reach = np.maximum(rng.choice([0, 0, 0.03, 0.15], count) * sizes.mean(), 1)
+    for _ in range(3):
+        source, target = rng.integers(len(sizes), size=(2, count))
+        moved = np.round(reach * rng.uniform(0, 1.4, count))
+        found[rows, source] -= moved
+        found[rows, target] += moved
+    return found
+
+
 def descend(
     instance: Instance, seeds: Array, limits: Limits, stop: Callable[[], bool]
 ) -> dict[Sizes, float]:
-    """Follow the best move from the best seeds while it helps. Return every merit simulated."""
-    merits: dict[Sizes, float] = {}
-
-    def simulate_new(rows: Array) -> None:
-        keys = [key for key in keys_of(rows) if key not in merits]
-        if keys:
-            both = [
-                simulate(instance, np.array(keys), early=early).merit() for early in (False, True)
-            ]
-            merits.update(zip(keys, np.minimum(*both).tolist(), strict=True))
-
-    simulate_new(seeds)
-    batches = seeds.shape[1]
-    most = max(OPERATIONS // (batches * len(instance.machines)), 20)
-    shortlist = max(min(SHORTLIST, most // 20), 4)
-    expanded: set[Sizes] = set()
-    for _ in range(30 if batches < 100 else 5):
-        leaders = sorted(merits, key=merits.__getitem__)[: 3 if batches < 12 else 1]
-        current = next((key for key in leaders if key not in expanded), None)
-        if current is None or stop():
+    """Move parts in the best sizes so far while that helps. Return the merits of the best."""
+    late, early = (simulate(instance, seeds, early=early).merit() for early in (False, True))
+    merits = dict(zip(keys_of(seeds), np.minimum(late, early).tolist(), strict=True))
+    timing = bool(early.min() < late.min())
+    operations, rng = seeds.shape[1] * len(instance.machines), np.random.default_rng(0)
+    rows, idle, best = int(np.clip(OPERATIONS / operations, 12, 300)), 0, min(merits.values())
+    for _ in range(min(ROUNDS, rows // 3)):
+        leaders = np.array(sorted(merits, key=merits.__getitem__)[:PARENTS], dtype=float)
+        near = [moves(leaders[0], limits, 4 * rows), *(_leaps(q, rows // 4, rng) for q in leaders)]
+        new = np.array(
+            [key for key in keys_of(_within(np.vstack(near), limits)) if key not in merits]
+        )
+        if not len(new) or idle >= IDLE_ROUNDS or stop():
             break
-        expanded.add(current)
-        near = moves(np.array(current), limits, most)
-        hope = simulate(instance, near, at_best=True).merit()
-        simulate_new(near[np.argsort(hope, kind="stable")[:shortlist]])
-    return merits
+        if len(new) > rows:
+            rough = simulate(instance, new, early=timing, tolerance=np.inf).merit()
+            new = new[np.argsort(rough, kind="stable")[:rows]]
+        found = simulate(instance, new, early=timing).merit()
+        merits.update(zip(keys_of(new), found.tolist(), strict=True))
+        idle, best = 0 if found.min() < best * (1 - 1e-6) else idle + 1, min(best, found.min())
+    keys = sorted(merits, key=merits.__getitem__)[: max(rows // 6, 4)]
+    other = simulate(instance, np.array(keys), early=not timing).merit()
+    return {key: min(merits[key], merit) for key, merit in zip(keys, other.tolist(), strict=True)}
 
 
 def keys_of(rows: Array) -> list[Sizes]:
@@ -80,4 +98,4 @@ def keys_of(rows: Array) -> list[Sizes]:
 
 def _within(rows: Array, limits: Limits) -> Array:
     rows = rows[np.all((limits[0] <= rows) & (rows <= limits[1]), axis=1)]
-    return np.array(list(dict.fromkeys(keys_of(rows))), dtype=float)
+    return np.array(list(dict.fromkeys(keys_of(rows))), dtype=float).reshape(-1, rows.shape[1])

@@ -6,6 +6,11 @@ from dataclasses import replace
 
 from ...data import Instance
 from ...data.instance import batch_limit
+from ...model.check import TOLERANCE
+from ...model.curves import Array
+from ...model.numerics.starts import simulated_starts, timings
+from ...model.schedule import Schedule
+from ...model.values import restore
 from ..settings import Deadline, Settings
 from ..single.starts import solve_n
 from ..single.verdict import Verdict
@@ -21,12 +26,16 @@ class Trace:
     def __init__(self, instance: Instance, settings: Settings, deadline: Deadline) -> None:
         self.instance, self.settings, self.deadline = instance, settings, deadline
         self.limit = batch_limit(instance)
-        self.allowed = range(instance.min_batches, self.limit + 1)
+        self.allowed = range(
+            settings.batches or instance.min_batches, (settings.batches or self.limit) + 1
+        )
         self.method = "fixed" if settings.batches else settings.search
         self.solver = settings.backend.name
         self.verdicts: dict[int, Verdict] = {}
         self.best: Verdict | None = None
         self.warnings: list[str] = []
+        self.thorough = False  # whether each N gets the whole check
+        self.work = 0  # operations in all the models solved
         self.expected = 1  # how many N the time limit is to be shared among
         self.ending: str | None = None  # "time_limit" or "interrupted", if it was cut short
 
@@ -37,8 +46,36 @@ class Trace:
                 self.stop_if_over()
             solved = [verdict.schedule for verdict in self.verdicts.values() if verdict.schedule]
             like = min(solved, key=lambda s: abs(s.batches - batches)).sizes if solved else None
-            self.record(solve_n(self.instance, batches, self.settings, self.share(), like))
+            self._solve(simulated_starts(self.instance, batches, like))
         return self.verdicts[batches]
+
+    def attempt_from(self, sizes: Array) -> Verdict:
+        """The verdict on one more start, for an N that is new or not."""
+        self.stop_if_over()
+        return self._solve(timings(self.instance, sizes)[:1])
+
+    def _solve(self, starts: list[Schedule]) -> Verdict:
+        verdict = solve_n(starts, self.settings, self.share(), self.thorough)
+        self.record(verdict)
+        self.work += starts[0].start.size
+        return verdict
+
+    def confirm(self) -> None:
+        """Hold the best schedule to its Pyomo model: the search had only the plain check made.
+
+        Should it fail, its N is solved again with the whole check, as is any that overtakes it.
+        """
+        if self.best is None or self.best.model is None or self.best.model.thorough:
+            return
+        restore(self.best.values)
+        self.thorough = self.best.model.thorough = True
+        if self.best.model.worst_violation(TOLERANCE) is None:
+            return
+        self.best = None
+        for verdict in sorted(self.verdicts.values(), key=lambda verdict: verdict.merit):
+            if verdict.schedule and (self.best is None or verdict.merit < self.best.merit):
+                del self.verdicts[verdict.batches]
+                self._solve([verdict.schedule])
 
     def record(self, verdict: Verdict) -> None:
         """Enter `verdict`, unless its N has a better one."""
@@ -47,7 +84,7 @@ class Trace:
         if verdict.interrupted:
             self.ending = "interrupted"
         known = self.verdicts.get(verdict.batches)
-        if known is not None and known.merit <= verdict.merit:
+        if known is not None and not verdict.beats(known):
             return
         # Only the best keeps its model.
         self.verdicts[verdict.batches] = replace(verdict, model=None, values=[], duals={})
@@ -55,6 +92,11 @@ class Trace:
             self.best = verdict
         if self.settings.progress is not None:
             self.settings.progress(verdict.attempt())
+
+    @property
+    def branches(self) -> bool:
+        """Whether each N takes a branch and bound: by a named solver, or for an edit's integers."""
+        return bool(self.settings.backend.integers) or self.solver != self.settings.backend.name
 
     def share(self) -> Deadline:
         """The deadline as the next N sees it."""

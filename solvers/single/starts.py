@@ -9,7 +9,7 @@ from ...data import Instance
 from ...model.curves import Array
 from ...model.editing.edited import EditedModel
 from ...model.numerics.simulation import simulate
-from ...model.numerics.starts import fit_sizes, random_profiles, ranked_schedules, simulated_starts
+from ...model.numerics.starts import fit_sizes, random_profiles, ranked_schedules, timings
 from ...model.numerics.times import experience_cap
 from ...model.schedule import Schedule
 from ...model.values import holding
@@ -25,13 +25,19 @@ TRIES = 3  # starts for an N that fails
 
 
 def solve_n(
-    instance: Instance, batches: int, settings: Settings, deadline: Deadline, like: Array | None
+    starts: list[Schedule], settings: Settings, deadline: Deadline, thorough: bool = True
 ) -> Verdict:
-    """The best schedule found with N = `batches`. `like` is the sizes of another N, if any."""
-    starts = simulated_starts(instance, batches, like)
+    """The best schedule found with the N of `starts`, the most promising of which is first.
+
+    Unless `thorough`, the points of an unedited model get the plain check alone.
+    """
+    instance, batches = starts[0].instance, starts[0].batches
     if settings.extend is None and starts[0].experience.max() > experience_cap(instance):
         return _runaway(instance, batches)  # the starts include the sizes that gain the least
     model = EditedModel(starts[0], settings.forgetting, settings.extend)
+    model.thorough = thorough or model.edited
+    if instance.whole_parts:
+        return time_sizes(model, starts[0].sizes, settings, deadline).of_given_sizes()
     if "all_parts" in model.edit.replaced:
         return best_of(model, starts[:TRIES], settings, deadline, settings.starts)
 
@@ -43,6 +49,7 @@ def solve_n(
     if misfit > 1 - 1e-9:  # the sizes have no freedom, and an interior-point method no interior
         forced = lower if lower.sum() > (1 - 1e-9) * instance.parts else upper
         return time_sizes(model, forced, settings, deadline)
+    alone = len(starts) == 1  # one more start for an N, which needs no others to fall back on
     if model.edited:
         sizes = fit_sizes(np.array([start.sizes for start in starts]), instance.parts, *limits)
         starts = ranked_schedules(instance, sizes)
@@ -50,6 +57,8 @@ def solve_n(
     def sequence() -> Iterator[Schedule]:
         """Then seeded random sizes. Every other start has its operations as early as can be."""
         yield starts[0]
+        if alone:
+            return
         shapes = random_profiles(batches, max(settings.starts, TRIES) - 1, settings.seed)
         shapes[0] = starts[0].sizes
         for number, sizes in enumerate(fit_sizes(shapes, instance.parts, *limits)):
@@ -60,12 +69,11 @@ def solve_n(
 
 def time_sizes(model: EditedModel, sizes: Array, settings: Settings, deadline: Deadline) -> Verdict:
     """The best timing of given sizes."""
-    timings = [simulate(model.instance, sizes, early=early) for early in (False, True)]
-    timings.sort(key=lambda timing: timing.merit()[0])
-    if not model.edited and timings[0].runs_away[0]:
+    starts = timings(model.instance, sizes)
+    if not model.edited and starts[0].experience.max() > experience_cap(model.instance):
         return _runaway(model.instance, model.batches)
     with holding(zip(model.pyomo.Q.values(), sizes, strict=True)):
-        return best_of(model, (timing.schedule(0) for timing in timings), settings, deadline, 1)
+        return best_of(model, starts, settings, deadline, 1)
 
 
 def best_of(

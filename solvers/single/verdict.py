@@ -51,9 +51,14 @@ class Verdict:
     def interrupted(self) -> bool:
         return self.status == "interrupted"
 
+    def beats(self, other: "Verdict") -> bool:
+        """Whether its merit is lower, by more than a solver's noise."""
+        tier, value = other.merit
+        return self.merit < (tier, value - 1e-9 * abs(value))
+
     def better_of(self, later: "Verdict") -> "Verdict":
         """The one with the lower merit. The warnings of both, and a Ctrl-C, are not lost."""
-        best = later if later.merit < self.merit else self
+        best = later if later.beats(self) else self
         status = "interrupted" if later.interrupted else best.status
         return replace(best, status=status, warnings=self.warnings + later.warnings)
 
