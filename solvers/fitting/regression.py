@@ -1,0 +1,156 @@
+"""Bounded least squares on relative errors, for each form that the curve can take."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import approx_fprime, least_squares
+
+from ...data.timings import Readings
+from ...model.curves import Array
+from .curve import Curve
+
+Mask = NDArray[np.bool_]
+Form = tuple[int, ...]  # the coordinates that are free; the others are 0
+
+LEVEL, LEARNING, FLOOR, FORGETTING = range(4)
+STEEPEST = 0.99  # the model needs ℓ < 1
+LOWER = np.array([-30.0, 0, 0, 0])
+UPPER = np.array([30.0, STEEPEST, 0.999, 1])
+LEAST_NOISE = 1e-3  # exact readings would make any rounding error significant
+SPARE_READINGS = 2  # beyond one for each free coordinate, to tell the noise by
+_FORMS = (
+    (LEVEL,),
+    (LEVEL, LEARNING),
+    (LEVEL, LEARNING, FLOOR),
+    (LEVEL, LEARNING, FORGETTING),
+    (LEVEL, LEARNING, FLOOR, FORGETTING),
+)
+
+
+class Regression:
+    """An operator's readings, and coordinates in which a curve for them is well conditioned.
+
+    LEVEL is the log of the pace at a middling part over the median time, and FLOOR is t∞ as a
+    share of that pace. FORGETTING is 1 / (1 + ln(D / shortest break)). At 0 nothing is forgotten.
+    At 1 every break loses all, so that no shorter D would look any different.
+    """
+
+    def __init__(self, readings: Readings) -> None:
+        self.parts, self.times = np.array(readings.parts), np.array(readings.times)
+        self.breaks = readings.breaks
+        self.seen_breaks = [
+            length for part, length in self.breaks.items() if 1 < part <= self.parts[-1]
+        ]
+        self._middle = math.exp(np.log(self.parts).mean())
+        self._median = float(np.median(self.times))
+
+    def forms(self, kept: Mask) -> list[Form]:
+        """The forms that these readings could tell apart, the simplest first."""
+        most = min(kept.sum() - SPARE_READINGS, len(set(self.parts[kept])))
+        return [f for f in _FORMS if len(f) <= most and (self.seen_breaks or FORGETTING not in f)]
+
+    def curve(self, point: Array) -> Curve:
+        level, learning, floor, forgetting = point.tolist()
+        pace = self._median * math.exp(level)
+        return Curve(
+            pace * (floor + (1 - floor) * self._middle**learning),
+            learning,
+            pace * floor,
+            math.log(min(self.seen_breaks)) + 1 / forgetting - 1 if forgetting > 0 else math.inf,
+        )
+
+    def logs(self, point: Array) -> Array:
+        """ln(reading / curve)."""
+        return np.log(self.times / self.curve(point).times(self.parts, self.breaks))
+
+    def errors(self, point: Array) -> Array:
+        """Each reading's relative error, as the deviance of a gamma distribution.
+
+        That is `logs` to first order. But they fit the median time, and a plan needs the mean.
+        """
+        logs = self.logs(point)
+        return np.sign(logs) * np.sqrt(2 * np.maximum(np.expm1(logs) - logs, 0))
+
+    def fit(
+        self, form: Form, kept: Mask, start: Array | None = None, resist: float | None = None
+    ) -> "Estimate":
+        """The best curve of this form. Logs well over `resist` count by size, not by square."""
+        errors = self.logs if resist else self.errors
+
+        def descend(start: Array) -> tuple[float, Array]:
+            found = least_squares(
+                lambda free: errors(placed(form, free))[kept],
+                start[list(form)],
+                bounds=(LOWER[list(form)], UPPER[list(form)]),
+                loss="soft_l1" if resist else "linear",
+                f_scale=resist or 1.0,
+                ftol=1e-3 if resist else 1e-7,
+                max_nfev=60,
+            )
+            return found.cost, placed(form, found.x)
+
+        if start is not None:
+            return Estimate(
+                self, form, kept, descend(np.clip(start, LOWER + 1e-3, UPPER - 1e-3))[1]
+            )
+        # (23) has a kink where D passes a break, and there may be a valley on either side.
+        rates = (0.05, 0.3, 0.9) if FORGETTING in form else (0.0,)
+        ends = [descend(np.array([0.01, 0.2, 0.2, rate])) for rate in rates]
+        return Estimate(self, form, kept, min(ends, key=lambda end: end[0])[1])
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A curve of one form, fitted to the readings that are kept."""
+
+    regression: Regression
+    form: Form
+    kept: Mask
+    point: Array
+
+    @property
+    def curve(self) -> Curve:
+        return self.regression.curve(self.point)
+
+    @cached_property
+    def errors(self) -> Array:
+        """Of every reading, kept or not."""
+        return self.regression.errors(self.point)
+
+    @cached_property
+    def slopes(self) -> Array:
+        """The derivative of each error by each free coordinate."""
+        free = self.point[list(self.form)]
+        return approx_fprime(free, lambda x: self.regression.errors(placed(self.form, x)))
+
+    @property
+    def squares(self) -> float:
+        return float(np.sum(self.errors[self.kept] ** 2))
+
+    @property
+    def freedom(self) -> int:
+        return int(self.kept.sum()) - len(self.form)
+
+    @property
+    def variance(self) -> float:
+        return max(self.squares / self.freedom, LEAST_NOISE**2)
+
+    @cached_property
+    def persistence(self) -> float:
+        """How many readings are worth one independent one: over 1 where errors come in runs."""
+        errors, count = self.errors[self.kept], int(self.kept.sum())
+        likeness = errors[1:] @ errors[:-1] / (self.variance * self.freedom)
+        likeness += len(self.form) / count  # what fitting takes out of the correlation
+        if likeness * math.sqrt(count) < 2.33 or self.variance <= LEAST_NOISE**2:
+            return 1.0
+        return min((1 + likeness) / max(1 - likeness, 1e-9), count / 4)
+
+
+def placed(form: Form, free: Array) -> Array:
+    """The point that has these values at the form's coordinates."""
+    point = np.zeros(len(LOWER))
+    point[list(form)] = free
+    return point
