@@ -26,9 +26,9 @@ KINDS = {
 }
 
 
-def true_times(count, breaks, unit_time, learning, fastest_time=None, forgetting_time=None):
+def true_times(count, breaks, unit_time, learning, fastest_time=0, forgetting_time=0, experience=0):
     """Each part's time, and the experience at the end. This shares no code with the fit."""
-    alpha, rest, floor, times = 1.0, 1 - learning, fastest_time or 0, []
+    alpha, rest, floor, times = 1 + experience, 1 - learning, fastest_time or 0, []
     for part in range(1, count + 1):
         if forgetting_time and part in breaks:
             c = rest / (unit_time * alpha**rest)
@@ -66,11 +66,14 @@ def trial(seed, **kind):
     """What one fit got right."""
     readings, truth, exact, spoilt = operator(seed, **kind)
     fitted = fit_machine(readings)
-    total = fitted.curve.times(readings.parts, readings.breaks).sum()
+    values = {key: getattr(fitted, key) for key in VALUES}
+    total = true_times(len(exact), readings.breaks, **values | {"experience": 0})[0].sum()
+    ahead = [true_times(len(exact), {}, **each)[0].sum() for each in (values, truth)]
     absent = {"fastest_time": 0, "forgetting_time": math.inf}
     return {
         "Total within 1%": abs(total / exact.sum() - 1) <= 0.01,
-        "Right curve": all(bool(getattr(fitted, key)) == bool(truth[key]) for key in VALUES),
+        "Next run within 3%": abs(ahead[0] / ahead[1] - 1) <= 0.03,
+        "Right curve": all(bool(values[key]) == bool(truth[key]) for key in VALUES),
         "Right outliers": {outlier.row for outlier in fitted.outliers} == spoilt,
     } | {
         f"`{key}`": holds(interval, truth[key] or absent.get(key, 0))
@@ -79,8 +82,9 @@ def trial(seed, **kind):
     }
 
 
-def main(operators=100, first_seed=0):
-    columns = ["Total within 1%", "Right curve", "Right outliers", *(f"`{k}`" for k in VALUES)]
+def main(operators=60, first_seed=0):
+    columns = ["Total within 1%", "Next run within 3%", "Right curve", "Right outliers"]
+    columns += [f"`{key}`" for key in VALUES]
     print("| Operators | " + " | ".join(columns) + " |\n|---|" + "--:|" * len(columns))
     overall = defaultdict(list)
 

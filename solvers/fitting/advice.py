@@ -42,9 +42,11 @@ def notes(fitted: MachineFit, unit: str | None) -> Iterator[str]:
             f"{measure} a long one, and give its length as break_before."
         )
     elif fitted.forgetting_time is None:
-        cause = "the breaks may cost something, but too little to tell it by"
         longest = figure(max(fitted.readings.breaks.values()), unit)
-        yield f"forgetting_time is undetermined: {cause}. {measure} one longer than {longest}."
+        yield (
+            "forgetting_time is undetermined: if these breaks cost anything, it is too little to "
+            f"tell it by. {measure} one longer than {longest}."
+        )
     elif low == 0:
         yield (
             "forgetting_time may be much shorter: even the shortest break may have lost all "
@@ -76,7 +78,7 @@ def doubts(chosen: Estimate, persistence: float) -> Iterator[str]:
         excess = np.average(np.exp(-logs), weights=times * chosen.kept) - 1
         yield (
             "the readings stray from the curve in runs, so something else moves them. The curve's "
-            f"total is off by {excess:+.1%}, and the intervals are widened to count "
+            f"total is off by {excess:+z.1%}, and the intervals are widened to count "
             f"{persistence:.1f} readings as one, which is rough."
         )
 

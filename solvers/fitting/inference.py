@@ -43,11 +43,14 @@ class Region:
         self.best = max(estimates, key=lambda estimate: (len(estimate.form), -estimate.squares))
         self._free = list(self.best.form)
         self._most = _tolerated(self.best, 1, CONFIDENCE)
-        self._starts = [each.point for each in estimates if each.squares <= self._most]
+        self._starts = [each.point for each in estimates if each in self]
         # Each coordinate is measured in the distance that it can move alone.
         steepness = np.linalg.norm(self.best.slopes[self.best.kept], axis=0)
         self._room = self._most - self.best.squares
         self._scale = 1 / np.maximum(steepness / math.sqrt(self._room), 3)
+
+    def __contains__(self, estimate: Estimate) -> bool:
+        return estimate.squares <= self._most
 
     def span(self, value: Callable[[Array], float]) -> tuple[Array, Array]:
         """The points at which `value` is least and greatest."""

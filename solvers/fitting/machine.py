@@ -13,7 +13,7 @@ from .advice import doubts, notes
 from .curve import Curve
 from .inference import Region, simplest
 from .outliers import sound_readings
-from .regression import FLOOR, FORGETTING, LEARNING, Estimate, Regression
+from .regression import FLOOR, FORGETTING, LEARNING, Regression
 from .result import Interval, MachineFit, Outlier
 
 UNTOLD = 1000  # the ratio of its interval's ends, from which a forgetting time is undetermined
@@ -30,6 +30,9 @@ def fit_machine(readings: Readings, unit: str | None = None) -> MachineFit:
     forgetting = _forgetting_interval(region) if FORGETTING in region.best.form else None
     if forgetting and not _tells(forgetting, regression):
         chosen = simplest([each for each in estimates if FORGETTING not in each.form])
+    regions = [region]
+    if chosen not in region:  # a value must have room on both sides in its own interval
+        regions.append(Region([each for each in estimates if set(each.form) <= set(chosen.form)]))
     curve = chosen.curve
     expected = curve.times(readings.parts, readings.breaks)
     fitted = MachineFit(
@@ -39,7 +42,7 @@ def fit_machine(readings: Readings, unit: str | None = None) -> MachineFit:
         fastest_time=curve.fastest_time if FLOOR in chosen.form else None,
         forgetting_time=_forgetting_time(curve),
         experience=_experience(curve, readings),
-        intervals=_intervals(chosen, region, readings) | {"forgetting_time": forgetting},
+        intervals=_intervals(regions, readings) | {"forgetting_time": forgetting},
         noise=math.sqrt(chosen.squares / chosen.freedom),
         outliers=tuple(
             Outlier(readings.rows[i], readings.parts[i], readings.times[i], float(expected[i]))
@@ -63,12 +66,11 @@ def _experience(curve: Curve, readings: Readings) -> float:
     return max(float(curve.alpha(following, readings.breaks)) - 1, 0.0)
 
 
-def _intervals(chosen: Estimate, region: Region, readings: Readings) -> dict[str, Interval | None]:
-    curve_at, form = chosen.regression.curve, region.best.form
+def _intervals(regions: list[Region], readings: Readings) -> dict[str, Interval | None]:
+    curve_at, form = regions[0].best.regression.curve, regions[0].best.form
 
     def span(value: Callable[[Array], float]) -> tuple[float, float]:
-        """The range of `value` over the region and the chosen curve, which may lie just outside."""
-        ends = [value(point) for point in (*region.span(value), chosen.point)]
+        ends = [value(point) for region in regions for point in region.span(value)]
         return float(min(ends)), float(max(ends))
 
     low, high = span(lambda point: math.log(curve_at(point).unit_time))
