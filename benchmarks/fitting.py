@@ -54,7 +54,7 @@ def operator(seed, count=120, learns=True, floor=False, forgets=False, bad=0):
     spoilt = random.choice(count, bad, replace=False)
     times[spoilt] *= random.choice([0.1, 1.5, 3, 10], bad)
     rows = tuple(range(1, count + 1))
-    return Readings("", rows, rows, tuple(times), breaks), truth, exact, set(spoilt + 1)
+    return Readings("", rows, rows, tuple(times), breaks, count), truth, exact, set(spoilt + 1)
 
 
 def holds(interval, value):

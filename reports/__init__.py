@@ -5,6 +5,14 @@ wording/ and tables.py decide what is said. terminal.py and files/ lay it out, a
 
 from .charts import gantt_chart, part_time_chart, search_chart
 from .files import write_report
+from .fits import fit_chart
 from .terminal import print_report
 
-__all__ = ["gantt_chart", "part_time_chart", "print_report", "search_chart", "write_report"]
+__all__ = [
+    "fit_chart",
+    "gantt_chart",
+    "part_time_chart",
+    "print_report",
+    "search_chart",
+    "write_report",
+]

@@ -18,7 +18,7 @@ __all__ = ["fit_chart"]
 
 
 def print_fit(fit: Fit) -> None:
-    """Each operator's values with their intervals and what they leave open, then the warnings."""
+    """For each operator: the values with their intervals, what they leave open, and warnings."""
     console = narrow_console()
     for place, machine in enumerate(fit.machines):
         if place:
@@ -30,7 +30,7 @@ def print_fit(fit: Fit) -> None:
         console.print(table(["Key", "Fitted", "95% interval"], rows, left=1))
         for note in machine.notes:
             console.print(Text(printable(note), "dim"))
-    print_warnings(console, fit.warnings)
+        print_warnings(console, machine.warnings)
 
 
 def _shape(machine: MachineFit) -> str:
@@ -58,7 +58,7 @@ def fit_chart(fit: Fit) -> "Figure":
     columns = math.ceil(math.sqrt(len(fit.machines) / 4))
     rows = math.ceil(len(fit.machines) / columns)
     chart = Figure(figsize=(8 * columns, 0.4 + 3 * rows), dpi=130, layout="constrained")
-    entries = {}
+    entries: dict[str, Any] = {}
     for place, machine in enumerate(fit.machines, 1):
         axes = chart.add_subplot(rows, columns, place)
         _draw(axes, machine)
@@ -70,7 +70,9 @@ def fit_chart(fit: Fit) -> "Figure":
         entries |= {
             text: mark for mark, text in zip(*axes.get_legend_handles_labels(), strict=True)
         }
-    chart.legend(entries.values(), entries, loc="outside lower center", ncols=5, frameon=False)
+    chart.legend(
+        entries.values(), list(entries), loc="outside lower center", ncols=5, frameon=False
+    )
     return chart
 
 
@@ -95,5 +97,7 @@ def _draw(axes: Any, machine: MachineFit) -> None:
     for outlier in machine.outliers:  # one that is off the scale must not flatten the others
         at = (outlier.part, min(outlier.time, 0.96 * top))
         axes.plot(*at, "x", color=RED, label="Left out")
-        text = f"row {outlier.row}" + (f": {figure(outlier.time)} ↑" * (at[1] < outlier.time))
+        text = f"row {outlier.row}" + (
+            f": {figure(outlier.time)} ↑" if at[1] < outlier.time else ""
+        )
         axes.annotate(text, at, (6, -3), textcoords="offset points", color=RED, fontsize=8)

@@ -98,6 +98,31 @@ def init(
 
 @app.command()
 @command
+def fit(
+    timings: Annotated[
+        Path, typer.Argument(help="A .csv or .xlsx of time, and machine, part, break_before.")
+    ],
+    into: Annotated[
+        str | None, typer.Option(help="A shop to copy with the fitted values.", metavar="SHOP")
+    ] = None,
+    out: Annotated[Path | None, typer.Option(help="Where the copy goes.", metavar="NEW")] = None,
+    plot: Annotated[
+        Path | None,
+        typer.Option(help="Draw readings and curves: .png, .svg or .pdf.", metavar="FILE"),
+    ] = None,
+    json: Annotated[bool, typer.Option("--json", help="Print the fit as JSON.")] = False,
+    encoding: Annotated[
+        str | None, typer.Option(help="The timings' text encoding.", metavar="NAME")
+    ] = None,
+) -> int:
+    """Estimate learning and forgetting from stopwatch readings."""
+    from .fit import run_fit
+
+    return run_fit(timings, into, out, plot, json, encoding)
+
+
+@app.command()
+@command
 def report(file: SavedResult, output: OutputFlags, edit: EditFlags) -> int:
     """Report and draw a saved result again, without solving."""
     from .output import deliver, require_outputs

@@ -10,6 +10,7 @@ from .result import MachineFit, figure
 
 WIDE = 10  # the ratio of an interval's ends, from which its value is only a rough guide
 NOISY = 0.35  # a scatter that one operator at one task hardly shows
+MOST_NAMED = 5
 LATE = 20  # the first part number from which a novice's time is a guess
 
 
@@ -54,6 +55,21 @@ def notes(fitted: MachineFit, unit: str | None) -> Iterator[str]:
         )
     elif high is None or high > WIDE * low:
         yield f"forgetting_time is only a rough guide. {measure} a longer break."
+
+
+def left_out(fitted: MachineFit, unit: str | None) -> Iterator[str]:
+    """Each outlier by its row, and the time that a plan will not allow for."""
+    outliers = fitted.outliers
+    for each in outliers[:MOST_NAMED]:
+        yield (
+            f"row {each.row} is left out: part {figure(each.part)} took {figure(each.time, unit)}, "
+            f"where the curve has {figure(each.expected, unit)}."
+        )
+    if rest := outliers[MOST_NAMED:]:
+        yield f"also left out: row {', '.join(str(each.row) for each in rest)}."
+    extra = sum(each.time - each.expected for each in outliers)
+    if len(outliers) > 2 and (share := extra / (sum(fitted.readings.times) - extra)) > 0.02:
+        yield f"these rows add {share:.0%} to the time. If such delays recur, allow for them."
 
 
 def doubts(chosen: Estimate, persistence: float) -> Iterator[str]:

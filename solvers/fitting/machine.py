@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...data.instance import MAX_TIME
+from ...data.fields import MAX_TIME
 from ...data.timings import Readings
 from ...model.curves import Array
-from .advice import doubts, notes
+from .advice import doubts, left_out, notes
 from .curve import Curve
 from .inference import Region, simplest
 from .outliers import sound_readings
@@ -49,11 +49,12 @@ def fit_machine(readings: Readings, unit: str | None = None) -> MachineFit:
             for i in np.flatnonzero(~kept)
         ),
         notes=(),
-        warnings=tuple(doubts(chosen, region.best.persistence)),
+        warnings=(),
         readings=readings,
         curve=curve,
     )
-    return replace(fitted, notes=tuple(notes(fitted, unit)))
+    warnings = (*left_out(fitted, unit), *doubts(chosen, region.best.persistence))
+    return replace(fitted, notes=tuple(notes(fitted, unit)), warnings=warnings)
 
 
 def _forgetting_time(curve: Curve) -> float | None:
@@ -62,8 +63,7 @@ def _forgetting_time(curve: Curve) -> float | None:
 
 def _experience(curve: Curve, readings: Readings) -> float:
     """α − 1 once the last part is made, and any break that is noted after it is over."""
-    following = max([readings.parts[-1] + 1, *readings.breaks])
-    return max(float(curve.alpha(following, readings.breaks)) - 1, 0.0)
+    return float(curve.alpha(readings.made + 1, readings.breaks)) - 1
 
 
 def _intervals(regions: list[Region], readings: Readings) -> dict[str, Interval | None]:

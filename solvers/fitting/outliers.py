@@ -45,7 +45,7 @@ def _beyond_suspicion(regression: Regression, form: Form) -> list[tuple[Mask, Ar
     noise = max(float(np.median(np.abs(np.diff(np.log(regression.times))))), LEAST_NOISE)
     resistant = regression.fit(form, np.full(count, True), resist=noise)
     sizes = np.abs(regression.logs(resistant.point))
-    far = [i for i in np.argsort(-sizes) if sizes[i] > max(3.5 * np.median(sizes), LEAST_ERROR)]
+    far = np.argsort(-sizes)[: np.sum(sizes > max(3.5 * np.median(sizes), LEAST_ERROR))].tolist()
     choices = {frozenset(far[:room]), frozenset([0, *far][:room])}
     return [(~np.isin(np.arange(count), list(out)), resistant.point) for out in choices]
 
@@ -55,7 +55,8 @@ def _readmit(estimate: Estimate) -> Estimate:
     regression = estimate.regression
     while True:
         slopes, kept = estimate.slopes, estimate.kept
-        leverage = np.sum((slopes @ np.linalg.pinv(slopes[kept], rtol=1e-6)) ** 2, axis=1)
+        covariance = np.linalg.pinv(slopes[kept].T @ slopes[kept], rtol=1e-12)
+        leverage = np.sum(slopes @ covariance * slopes, axis=1)
         spread = np.sqrt(estimate.variance * (1 + leverage))
         gross = np.maximum(GROSS_SPREADS * spread, GROSS_ERROR)
         allowed = np.clip(_limit(len(kept), estimate.freedom) * spread, LEAST_ERROR, gross)

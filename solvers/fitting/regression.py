@@ -142,7 +142,7 @@ class Estimate:
     def persistence(self) -> float:
         """How many readings are worth one independent one: over 1 where errors come in runs."""
         errors, count = self.errors[self.kept], int(self.kept.sum())
-        likeness = errors[1:] @ errors[:-1] / (self.variance * self.freedom)
+        likeness = float(errors[1:] @ errors[:-1]) / (self.variance * self.freedom)
         likeness += len(self.form) / count  # what fitting takes out of the correlation
         if likeness * math.sqrt(count) < 2.33 or self.variance <= LEAST_NOISE**2:
             return 1.0

@@ -2,8 +2,9 @@
 
 import json
 from dataclasses import asdict, dataclass, field
+from pathlib import Path
 
-from ...data.timings import Readings
+from ...data.timings import Readings, Timings
 from .curve import Curve
 
 VALUES = ("unit_time", "learning", "fastest_time", "forgetting_time", "experience")
@@ -45,18 +46,31 @@ class MachineFit:
 
 @dataclass(frozen=True)
 class Fit:
-    """The fitted operators. Times are in `time_unit`, which is None if the readings state none."""
+    """The fitted operators, and the warnings about how their readings were read."""
 
     machines: tuple[MachineFit, ...]
-    time_unit: str | None
     warnings: tuple[str, ...]
+    timings: Timings = field(repr=False)
+
+    @property
+    def time_unit(self) -> str | None:
+        """The unit of every time here, if the readings state one."""
+        return self.timings.unit
 
     def to_json(self) -> str:
-        content = asdict(self)
-        for machine in content["machines"]:
-            machine["readings"] = len(machine["readings"]["times"])
-            del machine["curve"]
-        return json.dumps(content, indent=2, allow_nan=False) + "\n"
+        machines = [
+            {key: value for key, value in vars(machine).items() if key != "curve"}
+            | {"readings": len(machine.readings.times)}
+            for machine in self.machines
+        ]
+        content = {"time_unit": self.time_unit, "machines": machines, "warnings": self.warnings}
+        return json.dumps(content, indent=2, allow_nan=False, default=asdict) + "\n"
+
+    def write_shop(self, shop: str | Path, out: str | Path) -> list[str]:
+        """Write a copy of `shop` with these values to `out`, and name the machines that changed."""
+        from .shop import write_shop
+
+        return write_shop(self, shop, Path(out))
 
 
 def figure(value: float, unit: str | None = None) -> str:

@@ -1,0 +1,166 @@
+"""Write a machine table: afresh, or as a copy of one with some cells changed."""
+
+import csv
+import io
+import warnings
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from ..files import write_csv
+from ..text import read_text
+from ..units import Time, convert
+from .cells import filled
+from .sheets import read_sheets
+from .shop import ShopTable, read_shop
+
+Changes = dict[int, dict[str, Any]]  # by a machine's place, its new values; None takes a key away
+Edits = dict[tuple[int, int], Any]  # by row and column, counted from 1
+Gap = tuple[int, int]  # the column before which new ones go, and their number
+
+
+def write_table(fields: dict[str, Any], target: Path) -> None:
+    """The settings, and under them a row for each machine."""
+    machines = fields["machines"]
+    keys = list(dict.fromkeys(key for machine in machines for key in machine))
+    rows = [
+        [key, *(value if isinstance(value, list) else [value])]
+        for key, value in fields.items()
+        if key != "machines" and value != []
+    ]
+    rows += [[], keys, *([machine.get(key) for key in keys] for machine in machines)]
+    if target.suffix.lower().startswith(".xls"):
+        import openpyxl
+
+        workbook = openpyxl.Workbook()
+        for number, row in enumerate(rows, 1):
+            for column, value in enumerate(row, 1):
+                _set(workbook.worksheets[0].cell(number, column), value)
+        workbook.save(target)
+    else:
+        _save_text(rows, "," if target.suffix.lower() == ".csv" else "\t", target)
+
+
+def rewrite_table(source: Path, changes: Changes, bare: bool, target: Path) -> list[str]:
+    """Copy the table as a `physical` shop under `changes`, and return what the copy has lost."""
+    shop = read_shop(source, read_sheets(source), {})
+    edits, gap = _edits(shop, changes, bare)
+    if shop.table.sheet.name:
+        return _rewrite_workbook(source, shop.table.sheet.name, edits, gap, target)
+    separator = shop.table.sheet.separator
+    mark = shop.table.mark or ("," if separator == ";" else ".")
+    text = io.StringIO(read_text(source))
+    rows = list(csv.reader(text, delimiter=separator, skipinitialspace=True))
+    for row in rows:
+        if any(row[gap[0] - 1 :]):
+            row[gap[0] - 1 : gap[0] - 1] = [""] * gap[1]
+    for (number, column), value in edits.items():
+        rows += [[] for _ in range(number - len(rows))]
+        row = rows[number - 1]
+        row += [""] * (column - len(row))
+        row[column - 1] = _as_text(value, mark)
+    _save_text(rows, separator, target)
+    return []
+
+
+def _edits(shop: ShopTable, changes: Changes, bare: bool) -> tuple[Edits, Gap]:
+    """The cells to write once the gap is made. New headings go after the last, or at the foot."""
+    table, edits = shop.table, Edits()
+    new = {
+        key: value
+        for values in changes.values()
+        for key, value in values.items()
+        if key not in table.headings and value is not None
+    }
+    labels = [*filled(table.header), *(heading.cell for heading in table.headings.values())]
+    label = table.headings["unit_time"].cell
+    foot = max(line[0].row for line in table.sheet.rows if filled(line)) + 1
+    edge = max(cell.column for cell in labels) + 1
+    gap = (edge, 0 if table.transposed else len(new))
+    lines = {key: (foot if table.transposed else edge) + n for n, key in enumerate(new)}
+    for key, line in lines.items():
+        unit = f" ({new[key].unit})" if isinstance(new[key], Time) else ""
+        edits[(line, label.column) if table.transposed else (label.row, line)] = key + unit
+    for place, values in changes.items():
+        cells = table.rows[place].cells
+        for key, value in values.items():
+            if isinstance(value, Time) and bare:
+                with suppress(ValueError):
+                    stated = table.headings[key].measure.unit if key in cells else None
+                    value = convert(value, stated or value.unit)
+            if key in cells:
+                edits[cells[key].row, cells[key].column] = value
+            elif value is not None:
+                row, column = cells["unit_time"].row, cells["unit_time"].column
+                edits[(lines[key], column) if table.transposed else (row, lines[key])] = value
+    if cell := shop.settings.get("formulation"):
+        whole = table.sheet.rows[cell.row - 1][cell.column - 1].text  # it may hold the label too
+        column = cell.column + gap[1] * (cell.column >= edge)
+        edits[cell.row, column] = whole.replace(cell.text, "physical")
+    else:
+        row, column = foot + len(new) * table.transposed + 1, min(cell.column for cell in labels)
+        edits |= {(row, column): "formulation", (row, column + 1): "physical"}
+    return edits, gap
+
+
+def _as_text(value: Any, mark: str) -> str:
+    """A cell of delimited text. 1.234 gets a further 0, lest it be taken for thousands."""
+    if isinstance(value, str) and not value.endswith("%"):
+        return value
+    if value is None:
+        return ""
+    number = float(str(value)[:-1] if isinstance(value, str) else value)
+    figures = f"{number:.6g}" if number < 1e5 else f"{number:.0f}"
+    figures += "0" * (figures[-4:-3] == "." and "e" not in figures)
+    words = "%" if isinstance(value, str) else f" {value.unit}" if isinstance(value, Time) else ""
+    return figures.replace(".", mark) + words
+
+
+def _save_text(rows: list[list[Any]], separator: str, target: Path) -> None:
+    text = io.StringIO()
+    csv.writer(text, delimiter=separator).writerows(rows)
+    write_csv(target, text.getvalue())
+
+
+def _rewrite_workbook(source: Path, name: str, edits: Edits, gap: Gap, target: Path) -> list[str]:
+    import openpyxl
+
+    macros = source.suffix.lower() == ".xlsm"
+    with warnings.catch_warnings(action="ignore"):  # about styles and extensions
+        workbook = openpyxl.load_workbook(source, keep_vba=macros)
+        saved = openpyxl.load_workbook(source, data_only=True)[name]
+    sheet = workbook[name]
+    # A formula would be saved with no value, which only a spreadsheet program can restore.
+    formulas = [cell for cell in sheet._cells.values() if cell.data_type == "f"]
+    for cell in formulas:
+        cell.value = saved[cell.coordinate].value
+    edge, count = gap
+    if count:
+        sheet.insert_cols(edge, count)
+    for area in list(sheet.merged_cells.ranges):
+        if area.min_col >= edge:
+            area.shift(col_shift=count)
+        if any(place in edits for place in area.cells):
+            first = sheet.cell(area.min_row, area.min_col)
+            sheet.unmerge_cells(area.coord)
+            for row in range(area.min_row + 1, area.max_row + 1):
+                below = sheet.cell(row, area.min_col, first.value)
+                below.number_format = first.number_format
+    for place, value in edits.items():
+        _set(sheet.cell(*place), value)
+    workbook.save(target)
+    names = ", ".join(cell.coordinate for cell in formulas[:5]) + ", …" * (len(formulas) > 5)
+    return [f"the formulas on {name!r} ({names}) are replaced by their values."] * bool(formulas)
+
+
+def _set(cell: Any, value: Any) -> None:
+    """Put `value` in a workbook's cell, under a format that adds nothing to its meaning."""
+    cell.number_format = "General"
+    if isinstance(value, Time):
+        value, cell.number_format = float(value), f'General" {value.unit}"'
+    elif isinstance(value, str) and value.endswith("%"):
+        with suppress(ValueError):
+            value, cell.number_format = float(value[:-1]) / 100, "0.0%"
+    cell.value = value
+    if isinstance(value, str):
+        cell.data_type = "s"  # never a formula

@@ -1,0 +1,133 @@
+"""Put fitted values into a shop: which machine gets them, in what unit, and what must go."""
+
+from pathlib import Path
+from typing import Any
+
+from ...data import InputError, Machine
+from ...data.copying import ShopFile, open_shop, require_shop_file, write_copy
+from ...data.errors import warn
+from ...data.instance import SUSPECT_LEARNING
+from ...data.timings import Timings, plain_name
+from ...data.units import Time, convert
+from ...data.validation import nearest
+from .result import Fit, MachineFit, figure
+
+FAR = 10  # a unit time that changes by this factor is more likely in another unit
+
+
+def write_shop(fit: Fit, source: str | Path, target: Path) -> list[str]:
+    require_shop_file(target, source, fit.timings.path)
+    shop = open_shop(source)
+    matched = _matched(fit, shop)
+    scale = _scale(fit.timings, shop)
+    changes = {place: _values(fitted, shop, place, scale) for place, fitted in matched.items()}
+    write_copy(shop, changes, target)
+    if shop.instance.formulation != "physical":
+        warn(
+            f"{target}: formulation is now physical, not {shop.instance.formulation}, since that "
+            "is the curve that was fitted. This holds for all its machines."
+        )
+    if shop.instance.deterioration:
+        warn(
+            f"{target}: deterioration = {shop.instance.deterioration:g} comes on top of the "
+            "fitted times. If the readings include it already, set it to 0."
+        )
+    return [shop.instance.machines[place].name for place in sorted(matched)]
+
+
+def _matched(fit: Fit, shop: ShopFile) -> dict[int, MachineFit]:
+    """Each fitted operator, by the place of the machine with that name."""
+    names = [plain_name(machine.name) for machine in shop.instance.machines]
+    if not fit.timings.named and len(names) == 1:
+        return {0: fit.machines[0]}
+    matched, strangers = {}, []
+    for fitted in fit.machines:
+        name = plain_name(fitted.name)
+        if names.count(name) > 1:
+            raise InputError(f"{shop.source}: several machines are called {fitted.name!r}")
+        if name in names:
+            matched[names.index(name)] = fitted
+        else:
+            strangers.append(fitted.name)
+    if not matched:
+        theirs = ", ".join(machine.name for machine in shop.instance.machines)
+        raise InputError(
+            f"{shop.source}: has no machine called {' or '.join(map(repr, strangers)):.200}; give "
+            f"{fit.timings.path} a column machine with the shop's names: {theirs:.200}"
+        )
+    for name in strangers:
+        guess = nearest(name, [machine.name for machine in shop.instance.machines])
+        advice = f" Did you mean {guess!r}?" if guess else ""
+        warn(f"{shop.source}: has no machine called {name!r}, so its fit is left out.{advice}")
+    return matched
+
+
+def _scale(timings: Timings, shop: ShopFile) -> float:
+    """One unit of the readings, in the shop's unit."""
+    if not timings.unit:
+        if shop.unit:
+            warn(
+                f"{timings.path}: states no unit, so that of the shop is taken: {shop.unit}. "
+                "If that is wrong, state it in the heading, as in 'time (s)'."
+            )
+        return 1.0
+    if not shop.unit:
+        raise InputError(
+            f"{shop.source}: states no unit, so times in {timings.unit} cannot be put into it; "
+            "give it a time_unit: s, min or h"
+        )
+    try:
+        return convert(Time(1, timings.unit), shop.unit)
+    except ValueError as error:
+        raise InputError(f"{shop.source}: {error}") from None
+
+
+def _values(fitted: MachineFit, shop: ShopFile, place: int, scale: float) -> dict[str, Any]:
+    """The keys to write for one machine, with None for those to take away."""
+
+    def time(value: float | None) -> float | None:
+        if value is None:
+            return None
+        return Time(_rounded(value * scale), shop.unit) if shop.unit else _rounded(value * scale)
+
+    old = shop.instance.machines[place]
+    where = f"{shop.source}: {old.name}"
+    # A steep gradient is written as a rate, since as `learning` it looks like a mistaken one.
+    keys = {key for machine in shop.fields["machines"] for key in machine}
+    learning = _rounded(fitted.learning)
+    as_rate = learning >= SUSPECT_LEARNING or "learning_rate" in keys
+    values = {
+        "unit_time": time(fitted.unit_time),
+        "learning": None if as_rate else learning,
+        "learning_rate": f"{100 * 2**-fitted.learning:.6g}%" if as_rate and learning else None,
+        "fastest_time": time(fitted.fastest_time),
+        "forgetting_time": time(fitted.forgetting_time),
+        "experience": _rounded(fitted.experience),
+    }
+    if not 1 / FAR < fitted.unit_time * scale / old.unit_time < FAR:
+        change = f"{figure(old.unit_time)} to {figure(fitted.unit_time * scale, shop.unit)}"
+        warn(f"{where}: unit_time goes from {change}; check the units of both files.")
+    if old.fastest_time and not fitted.fastest_time:
+        warn(
+            f"{where}: fastest_time = {figure(old.fastest_time, shop.unit)} is left out of the "
+            "copy, since the other values are fitted to a curve with no floor."
+        )
+    if old.forgetting_time and not fitted.forgetting_time:
+        stated = f"{where}: forgetting_time = {figure(old.forgetting_time, shop.unit)}"
+        if _could_forget_as(old, fitted, scale):
+            del values["forgetting_time"]
+            if fitted.learning:  # or it has no effect
+                warn(f"{stated} is kept, though the readings cannot confirm it.")
+        else:
+            warn(f"{stated} is left out of the copy, since the readings contradict it.")
+    return values
+
+
+def _could_forget_as(old: Machine, fitted: MachineFit, scale: float) -> bool:
+    low, high = fitted.intervals["forgetting_time"] or (0, None)
+    return low <= (old.forgetting_time or 0) / scale <= (high or float("inf"))
+
+
+def _rounded(value: float) -> float:
+    rounded = float(f"{value:.6g}")
+    return int(rounded) if rounded.is_integer() else rounded
