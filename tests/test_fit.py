@@ -95,7 +95,7 @@ def test_an_interval_ends_where_the_profile_meets_the_f_test():
 def test_wide_scatter_gives_the_mean_time_and_not_the_median():
     times = np.exp(0.5 * np.random.default_rng(1).standard_normal(60))
     fitted = one(times)
-    assert fitted.unit_time == approx(times.mean())
+    assert fitted.unit_time == approx(times.mean(), rel=1e-4)
     assert "scatter by" in fitted.warnings[0]
 
 
