@@ -20,7 +20,8 @@ def fit_sizes(weights: Array, total: float, lower: Array | float, upper: Array |
         return sizes
     for _ in range(45):
         middle = (low + high) / 2
-        over = np.clip(sizes * np.exp(middle), lower, upper).sum(axis=-1, keepdims=True) > total
+        clipped = np.minimum(np.maximum(sizes * np.exp(middle), lower), upper)  # np.clip is slower
+        over = clipped.sum(axis=-1, keepdims=True) > total
         low, high = np.where(over, low, middle), np.where(over, middle, high)
     return np.clip(sizes * np.exp(low), lower, upper)
 

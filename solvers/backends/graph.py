@@ -45,26 +45,24 @@ class Graph:
         origin, scale = casadi.MX.sym("origin", size), casadi.MX.sym("scale", size)
         x, multipliers = origin + scale * z, casadi.vertcat(sigma, lam)
 
-        values, slopes, curvatures = [z[columns.tolist()]], [casadi.MX.ones(len(rows))], []
+        values, slopes = [_picked(z, columns[None])], [casadi.MX.ones(len(rows))]
+        curvatures: list[casadi.MX] = []
         term_rows, slope_terms, slope_columns = [rows], [np.arange(len(rows))], [columns]
         constants, pairs = [casadi.MX(0, 1)], [np.zeros((3, 0), np.int64)]
         for tape, *places in pattern.groups:
-            shape, (own_rows, own_columns) = (
-                shape_of(tape),
-                (np.frombuffer(b, np.int64) for b in places),
-            )
-            many, slots = len(own_rows), own_columns.reshape(len(own_rows), -1)
-            terms = sum(map(len, term_rows)) + np.arange(many)
-            constants.append(casadi.MX.sym("c", many * tape.count("constant")))
-            given = [part.reshape((-1, many)) for part in (x[own_columns.tolist()], constants[-1])]
-            values.append(shape.value.map(many)(*given).T)
-            slopes.append(casadi.vec(shape.gradient.map(many)(*given)))
+            own_rows, own_columns = (np.frombuffer(part, np.int64) for part in places)
+            shape, many = shape_of(tape), len(own_rows)
+            slots, terms = own_columns.reshape(many, -1), sum(map(len, term_rows)) + np.arange(many)
+            constants.append(casadi.MX.sym("c", tape.count("constant"), many))
+            given = [_picked(x, slots), constants[-1]]  # a column for each term
+            values += shape.value.map(many).call(given)
+            slopes += shape.gradient.map(many).call(given)
             term_rows.append(own_rows)
             slope_terms.append(np.repeat(terms, slots.shape[1]))
             slope_columns.append(own_columns)
             if shape.pairs[0]:
-                weights = multipliers[own_rows.tolist()].reshape((1, many))
-                curvatures.append(casadi.vec(shape.hessian.map(many)(*given, weights)))
+                given.append(_picked(multipliers, own_rows[:, None]))
+                curvatures += shape.hessian.map(many).call(given)
                 a, b = (slots[:, side].ravel() for side in shape.pairs)
                 owners = np.repeat(terms, len(shape.pairs[0]))
                 pairs.append(np.array([np.minimum(a, b), np.maximum(a, b), owners]))
@@ -74,8 +72,8 @@ class Graph:
         self._linear_columns = columns
 
         weights = casadi.MX.sym("weights", len(self.term_rows))  # of each term in its scaled row
-        known = casadi.vertcat(origin, scale, *constants)
-        self.slopes = casadi.Function("slopes", [z, known], [casadi.vertcat(*slopes)])
+        known = casadi.veccat(origin, scale, *constants)
+        self.slopes = casadi.Function("slopes", [z, known], [casadi.veccat(*slopes)])
         factors = casadi.MX.sym("factors", len(self.slope_terms))
         bends = casadi.MX.sym("bends", self._pairs.shape[1])
         p = casadi.vertcat(known, weights, factors, bends)
@@ -115,6 +113,12 @@ def graph_of(pattern: Pattern) -> Graph:
     return (_small if pattern.variables <= SMALL else _large)(pattern)
 
 
+def _picked(vector: casadi.MX, indices: Indices) -> casadi.MX:
+    """The entries of `vector` at the transpose of `indices`, by the call that costs the least."""
+    picked = vector.get_nz(False, indices.ravel().tolist())
+    return picked if len(indices) == 1 else casadi.MX(casadi.Sparsity.dense(indices.shape[::-1]), picked)
+
+
 def _summed(
     parts: list[casadi.MX], factors: casadi.MX, rows: Indices, columns: Indices,
     shape: tuple[int, int],
@@ -126,11 +130,11 @@ def _summed(
     kept = np.flatnonzero((rows >= 0) & (rows < shape[0]))
     if not len(kept):
         return casadi.MX(*shape)
-    vector = casadi.vertcat(*parts)
+    vector = casadi.veccat(*parts)
     keys, places = np.unique(columns[kept] * shape[0] + rows[kept], return_inverse=True)
     starts = np.searchsorted(keys // shape[0], np.arange(shape[1] + 1))
     matrix = casadi.Sparsity(*shape, starts.tolist(), (keys % shape[0]).tolist())
     starts = np.searchsorted(kept, np.arange(vector.numel() + 1))
     spread = casadi.Sparsity(len(keys), vector.numel(), starts.tolist(), places.tolist())
-    weights = casadi.sparsity_cast(factors[kept.tolist()], spread)
-    return casadi.sparsity_cast(casadi.mtimes(weights, vector), matrix)
+    weights = casadi.MX(spread, _picked(factors, kept[None]))
+    return casadi.MX(matrix, casadi.mtimes(weights, vector))
