@@ -23,6 +23,7 @@ KINDS = {
     "Floor, 3 bad readings": {"floor": True, "bad": 3},
     "Learning, 20 readings": {"count": 20},
     "Floor, 20 readings": {"floor": True, "count": 20},
+    "Learning, a pace that drifts": {"drifts": True},
 }
 
 
@@ -38,7 +39,7 @@ def true_times(count, breaks, unit_time, learning, fastest_time=0, forgetting_ti
     return np.array(times), alpha - 1
 
 
-def operator(seed, count=120, learns=True, floor=False, forgets=False, bad=0):
+def operator(seed, count=120, learns=True, floor=False, forgets=False, bad=0, drifts=False):
     """A random operator's readings, true values and true times, and the rows that were spoilt."""
     random = np.random.default_rng(seed)
     unit_time = 10 ** random.uniform(-0.5, 2)
@@ -50,7 +51,11 @@ def operator(seed, count=120, learns=True, floor=False, forgets=False, bad=0):
     }
     breaks = {count * k // 4 + 1: 10 ** random.uniform(1.5, 2.7) * unit_time for k in (1, 2, 3)}
     exact, truth["experience"] = true_times(count, breaks, **truth)
-    times = exact * (1 + NOISE * random.standard_normal(count))
+    errors = random.standard_normal(count)
+    if drifts:  # half of the variance is a mean over ten parts, as in a good or a bad spell
+        spells = np.convolve(random.standard_normal(count + 9), np.ones(10), "valid")
+        errors = (errors + spells / math.sqrt(10)) / math.sqrt(2)
+    times = exact * (1 + NOISE * errors)
     spoilt = random.choice(count, bad, replace=False)
     times[spoilt] *= random.choice([0.1, 1.5, 3, 10], bad)
     rows = tuple(range(1, count + 1))

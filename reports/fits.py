@@ -47,7 +47,7 @@ def _row(machine: MachineFit, key: str, time_unit: str | None) -> list[str]:
     if high is None:
         interval = f"{figure(low, unit)} or more" if low else ""
     else:
-        interval = f"{figure(low)} to {figure(high, unit)}" if low < high else "as counted"
+        interval = f"{figure(low, unit)} to {figure(high, unit)}" if low < high else "as counted"
     return [key, "undetermined" if value is None else figure(value, unit), interval]
 
 

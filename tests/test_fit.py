@@ -182,6 +182,11 @@ def test_errors_in_runs_widen_the_intervals():
     assert not fit_machine(readings).warnings
 
 
+def test_a_slow_drift_under_the_noise_widens_the_intervals():
+    trials = pd.DataFrame(trial([1, seed], drifts=True) for seed in range(10))
+    assert trials[["`unit_time`", "`learning`"]].mean().min() >= 0.9
+
+
 def test_a_curve_steeper_than_the_model_is_warned_of():
     fitted = one(100 / np.arange(1, 13) ** 1.6)
     assert fitted.learning == approx(0.99)
@@ -260,6 +265,7 @@ def test_from_readings_to_a_dated_plan(cli):
     assert ran.code == 0
     assert "row 51 is left out" in ran.words
     assert "forgetting_time undetermined" in ran.words
+    assert "forgetting_time 48.3" in ran.words  # in hours, though the readings are in seconds
     assert max(map(len, ran.out.splitlines())) <= 80
     assert "Weld" in Path("fit.svg").read_text(encoding="utf-8")
     old, new = load_instance("shop.toml"), load_instance("new.toml")

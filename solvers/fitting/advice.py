@@ -45,8 +45,8 @@ def notes(fitted: MachineFit, unit: str | None) -> Iterator[str]:
     elif fitted.forgetting_time is None:
         longest = figure(max(fitted.readings.breaks.values()), unit)
         yield (
-            "forgetting_time is undetermined: if these breaks cost anything, it is too little to "
-            f"tell it by. {measure} one longer than {longest}."
+            "forgetting_time is undetermined: these breaks lose too little of the experience to "
+            f"tell it by, so the curve forgets nothing. {measure} one longer than {longest}."
         )
     elif low == 0:
         yield (

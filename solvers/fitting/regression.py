@@ -140,13 +140,19 @@ class Estimate:
 
     @cached_property
     def persistence(self) -> float:
-        """How many readings are worth one independent one: over 1 where errors come in runs."""
+        """How many readings are worth one independent one: over 1 where errors come in runs.
+
+        A slow drift under the noise makes neighbours only a little alike, but over a long way.
+        So the correlations are summed for as long as they last, as well as taken to decay.
+        """
         errors, count = self.errors[self.kept], int(self.kept.sum())
-        likeness = float(errors[1:] @ errors[:-1]) / (self.variance * self.freedom)
-        likeness += len(self.form) / count  # what fitting takes out of the correlation
-        if likeness * math.sqrt(count) < 2.33 or self.variance <= LEAST_NOISE**2:
+        likeness = np.correlate(errors, errors, "full")[count:] / (self.variance * self.freedom)
+        likeness += len(self.form) / count  # what fitting takes out of a correlation
+        if likeness[0] * math.sqrt(count) < 2.33 or self.variance <= LEAST_NOISE**2:
             return 1.0
-        return min((1 + likeness) / max(1 - likeness, 1e-9), count / 4)
+        lasting = likeness[:-1][np.logical_and.accumulate(likeness[:-1] + likeness[1:] > 0)]
+        decaying = (1 + likeness[0]) / max(1 - likeness[0], 1e-9)
+        return float(min(max(1 + 2 * lasting.sum(), decaying), count / 4))
 
 
 def placed(form: Form, free: Array) -> Array:

@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from ...data.timings import Readings, Timings
+from ...data.units import Time, convert
 from .curve import Curve
 
 VALUES = ("unit_time", "learning", "fastest_time", "forgetting_time", "experience")
@@ -74,6 +75,8 @@ class Fit:
 
 
 def figure(value: float, unit: str | None = None) -> str:
-    """`value` to the four digits that a fit can bear, with its unit if it has one."""
+    """`value` to the four digits that a fit can bear, with its unit: hours, if it is long."""
+    if unit in ("s", "min") and (hours := convert(Time(value, unit), "h")) >= 2:
+        value, unit = hours, "h"
     plain = 1e3 <= value < 1e9
     return (f"{value:,.0f}" if plain else f"{value:.4g}") + (f" {unit}" if unit else "")
