@@ -116,7 +116,11 @@ def graph_of(pattern: Pattern) -> Graph:
 def _picked(vector: casadi.MX, indices: Indices) -> casadi.MX:
     """The entries of `vector` at the transpose of `indices`, by the call that costs the least."""
     picked = vector.get_nz(False, indices.ravel().tolist())
-    return picked if len(indices) == 1 else casadi.MX(casadi.Sparsity.dense(indices.shape[::-1]), picked)
+    return (
+        picked
+        if len(indices) == 1
+        else casadi.MX(casadi.Sparsity.dense(indices.shape[::-1]), picked)
+    )
 
 
 def _summed(
