@@ -1,5 +1,6 @@
 """The command line, sweeps, and the reproduction of the paper."""
 
+import atexit
 import gc
 import os
 
@@ -19,3 +20,4 @@ def tune_process() -> None:
     # The matrices are small and sparse: more threads only spin, and slow a sweep's other workers.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(30_000)  # a model is many small objects, and none is garbage as it is built
+    atexit.register(gc.freeze)  # nor is a last look for garbage of any use

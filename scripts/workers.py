@@ -1,7 +1,11 @@
 """Run a sweep's jobs in local processes or on Dask. A dead worker costs only its own job."""
 
+import gc
+import importlib
 import multiprocessing
 import signal
+import sys
+import threading
 from collections import deque
 from collections.abc import Generator
 from contextlib import suppress
@@ -21,14 +25,18 @@ def run_locally(jobs: list[Job], workers: int) -> Answers:
 
     Each worker has its own pipe, since in a `ProcessPoolExecutor` one death fails every job.
     """
-    context = multiprocessing.get_context("spawn")
+    forks = sys.platform == "linux" and threading.active_count() == 1
+    if forks:  # so that each worker begins with all its imports done
+        importlib.import_module("..solvers", __package__)
+    context: Any = multiprocessing.get_context("fork" if forks else "spawn")
     waiting, processes = deque(jobs), {}
     running: dict[Any, Job] = {}
 
     def assign(pipe: Any = None) -> None:
         if pipe is None:
             pipe, far_end = context.Pipe()
-            processes[pipe] = context.Process(target=_serve, args=(far_end,), daemon=True)
+            inherited = [*processes, pipe] if forks else []
+            processes[pipe] = context.Process(target=_serve, args=(far_end, inherited), daemon=True)
             processes[pipe].start()
             far_end.close()
         running[pipe] = waiting.popleft()
@@ -58,8 +66,11 @@ def run_locally(jobs: list[Job], workers: int) -> Answers:
             process.join()
 
 
-def _serve(pipe: Any) -> None:
+def _serve(pipe: Any, inherited: list[Any]) -> None:
+    for end in inherited:  # or no worker would see the sweep's own ends close
+        end.close()
     tune_process()
+    gc.freeze()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the sweep itself answers Ctrl-C
     # Pyomo makes a lock on import. Under "spawn" it has a name, which a killed worker would leak.
     with suppress(ValueError):

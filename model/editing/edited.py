@@ -1,5 +1,6 @@
 """The model of one N with the user's edit applied, and what its present values amount to."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -27,9 +28,12 @@ class EditedModel:
         self.objective = active_objective(self.pyomo)
         self.stalls = False  # whether a solver has stalled in the bend of its max
         self.thorough = True  # a search may put off the Pyomo part of the check until it is over
+        self._fresh = None if self.edited else start  # what the variables hold until a first load
 
     def load(self, start: Schedule) -> None:
-        load_schedule(self.pyomo, start)
+        if start is not self._fresh:
+            load_schedule(self.pyomo, start)
+        self._fresh = None
 
     def schedule(self) -> Schedule:
         return read_schedule(self.pyomo, self.instance)
@@ -38,9 +42,12 @@ class EditedModel:
         """The objective, with the sign of a minimisation."""
         return float(pyo.value(self.objective)) * (1 if self.objective.is_minimizing() else -1)
 
+    @cached_property
+    def _discrete(self) -> list[Any]:
+        return [v for v in self.pyomo.component_data_objects(pyo.Var) if v.is_integer()]
+
     def integers(self) -> list[Any]:
-        variables = self.pyomo.component_data_objects(pyo.Var)
-        return [variable for variable in variables if variable.is_integer() and not variable.fixed]
+        return [variable for variable in self._discrete if not variable.fixed]
 
     def size_limits(self) -> tuple[Array, Array]:
         """The least and the most that each size may be."""

@@ -32,9 +32,11 @@ def descend(
 
     A slow operator can shorten a wait, so that an optimum may sit right at total forgetting.
     """
+    if not has_kinks(model.pyomo):
+        return run(model, backend, deadline.remaining, verbose)
     if not model.stalls:
         before, reply = snapshot(model.pyomo), run(model, backend, deadline.remaining, verbose)
-        if reply.claim not in ("failed", "not_found") or not has_kinks(model.pyomo):
+        if reply.claim not in ("failed", "not_found"):
             return reply
         restore(before)
     with smoothed_by(model.pyomo, _BLUNT):
