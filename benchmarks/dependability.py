@@ -1,4 +1,4 @@
-"""The default search against `--search all --starts 5`, on seeded random shops.
+"""The default search against references that start elsewhere, on seeded random shops.
 
 python benchmarks/dependability.py [--shops 300] [--first 0] [--workers 2] [--out rows.csv]
 """
@@ -12,65 +12,77 @@ from typing import Any
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+import numpy as np
 import pandas as pd
-from shops import random_shop
+from evolution import evolve
+from shops import forgetful_shop, random_shop
 
-from flowbatch.solvers import Result, check_result, solve
+from flowbatch.data import Instance
+from flowbatch.model import Schedule
+from flowbatch.model.numerics.starts import timings
+from flowbatch.solvers import check_result, solve
+from flowbatch.solvers.settings import Deadline, Settings
+from flowbatch.solvers.single.starts import solve_n
 
-NEAR = 1e-4
+NICHES = 6  # of the evolution, which IPOPT then finishes
 
 
-def where_algorithm_1_stops(reference: Result) -> float:
-    """The F at which the stopping rule ends on the reference's own F for each N."""
-    best = math.inf
-    for attempt in reference.search:
-        if attempt.flow_time is not None:
-            if attempt.flow_time >= best:
-                break
-            best = attempt.flow_time
-    return best
+def finished(shop: Instance, sizes: np.ndarray) -> Schedule | None:
+    """The checked schedule to which these sizes lead. Whole parts are only timed."""
+    return solve_n(timings(shop, sizes)[:1], Settings(), Deadline()).schedule
+
+
+def evolved(shop: Instance, seed: int, *also: np.ndarray) -> float:
+    found = [finished(shop, sizes) for sizes in (*evolve(shop, seed, False)[:NICHES], *also)]
+    return min((schedule.flow_time for schedule in found if schedule), default=math.inf)
+
+
+def drawn(seed: int) -> tuple[str, Instance, float]:
+    """A kind of shop, a shop, and the least F that the references find for it."""
+    if seed % 5 == 0:
+        shop = random_shop(seed)
+        best = solve(shop, search="all", starts=3).flow_time or math.inf
+        physical = shop.formulation == "physical"
+        return "small", shop, min(best, evolved(shop, seed)) if physical else best
+    shop = forgetful_shop(seed)
+    kind = "forgetful, " + ("whole parts" if shop.whole_parts else "fractions")
+    if seed % 2 == 0:
+        return kind, shop, evolved(shop, seed)
+    quickest = evolve(shop, seed, True)[0]
+    known = min(timing.lead_time for timing in timings(shop, quickest))
+    margin = 10 ** np.random.default_rng(seed).uniform(-3, -1.5)
+    shop = shop.replace(due_date=float(known * (1 + margin)))
+    return f"{kind}, tight", shop, evolved(shop, seed, quickest)
 
 
 def compare(seed: int) -> dict[str, Any]:
-    shop = random_shop(seed)
-    row: dict[str, Any] = {"seed": seed, "formulation": shop.formulation, "crash": ""}
-    try:
-        runs = {
-            "default": solve(shop),
-            "bracket": solve(shop, search="bracket"),
-            "reference": solve(shop, search="all", starts=5),
-        }
-    except Exception as error:
-        return row | {"crash": repr(error)}
-    for name, result in runs.items():
-        row |= {name: result.flow_time or math.inf, f"{name}_batches": result.batches}
-    print(row, file=sys.stderr, flush=True)
-    return row | {
-        "stopping_rule": where_algorithm_1_stops(runs["reference"]),
-        "method": runs["default"].search_method,
-        "invalid": any(check_result(result) for result in runs.values()),
-        "failed": sum(attempt.status == "failed" for attempt in runs["reference"].search),
-        "tried": len(runs["reference"].search),
+    kind, shop, reference = drawn(seed)
+    result = solve(shop)
+    row = {
+        "seed": seed,
+        "kind": kind,
+        "default": result.flow_time or math.inf,
+        "reference": reference,
+        "invalid": bool(check_result(result)),
     }
+    print(row, file=sys.stderr, flush=True)
+    return row
 
 
 def report(rows: pd.DataFrame) -> None:
-    print(f"{len(rows)} shops, {(rows.crash != '').sum()} crashes, {rows.invalid.sum()} invalid")
-    rows["best"] = rows[["default", "bracket", "reference"]].min(axis=1)
-    found = rows[rows.best < math.inf]
-    bracketed = sum(found.method == "bracket")
-    print(f"{len(found)} have a schedule; the default used bracket on {bracketed} of them")
-    for name in ("default", "bracket"):
-        excess = found[name] / found.best - 1
-        misses = [f"seed {found.seed[i]} by {excess[i]:.3%}" for i in excess.index[excess > NEAR]]
-        print(f"{name}: within {NEAR:.2%} on {sum(excess <= NEAR)}", *misses, sep="; ")
-    excess = found.stopping_rule / found.reference - 1
-    print(
-        f"the stopping rule misses the best N on {sum(excess > 0)}, "
-        f"by over {NEAR:.2%} on {sum(excess > NEAR)}, and by {excess.max():.3%} at most"
-    )
-    failed, tried = rows.failed.sum(), rows.tried.sum()
-    print(f"the solver failed on {failed:.0f} of the reference's {tried:.0f} N")
+    print(f"{len(rows)} shops; {rows.invalid.sum()} schedules fail the check\n")
+    known = rows[rows[["default", "reference"]].min(axis=1) < math.inf]
+    known = known.assign(excess=known.default / known.reference - 1)
+    print("| Shops | With a schedule | Found | Within 0.1% | Worst | Over 0.1% better |")
+    print("|---|--:|--:|--:|--:|--:|")
+    for kind, own in (*known.groupby("kind"), ("all", known)):
+        found, excess = sum(own.default < math.inf), own.excess
+        print(
+            f"| {kind} | {len(own)} | {found} | {sum(excess <= 1e-3)} | "
+            f"{max(excess.max(), 0):.2%} | {sum(excess < -1e-3)} |"
+        )
+    for row in known[known.excess > 1e-3].itertuples():
+        print(f"seed {row.seed} is {row.excess:.2%} behind")
 
 
 def main() -> None:

@@ -29,7 +29,7 @@ def run_locally(jobs: list[Job], workers: int) -> Answers:
     if forks:  # so that each worker begins with all its imports done
         importlib.import_module("..solvers", __package__)
     context: Any = multiprocessing.get_context("fork" if forks else "spawn")
-    waiting, processes = deque(jobs), {}
+    waiting, processes = deque(jobs), dict[Any, Any]()
     running: dict[Any, Job] = {}
 
     def assign(pipe: Any = None) -> None:
