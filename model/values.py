@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.gdp import Disjunct
 
 from ..data import Instance
 from .curves import Array
@@ -96,7 +97,8 @@ def read_schedule(m: Model, instance: Instance) -> Schedule:
 
 def snapshot(m: Model) -> list[tuple[Any, float | None]]:
     """Every variable with its value, for `restore`."""
-    return [(entry, entry.value) for entry in m.component_data_objects(pyo.Var)]
+    variables = m.component_data_objects(pyo.Var, descend_into=(pyo.Block, Disjunct))
+    return [(entry, entry.value) for entry in variables]
 
 
 def restore(values: list[tuple[Any, float | None]]) -> None:

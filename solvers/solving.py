@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,22 +13,28 @@ import numpy as np
 from ..data import InputError, Instance
 from ..data.instance import require_batches
 from ..data.sources import Source
+from ..model.curves import Array
 from ..model.editing.edited import EditedModel
 from ..model.editing.extension import Extend
 from ..model.editing.parameters import Values
 from ..model.equations.maximum import Forgetting
 from ..model.numerics.simulation import simulate
+from ..model.numerics.starts import simulated_starts, timings
 from .backends.base import Options
 from .result import Attempt, Result
 from .search import search
 from .search.trace import Trace
 from .search.whole import search_whole
 from .settings import Deadline, Settings, configured
+from .single.conflict import find_conflict
 from .single.starts import time_sizes
 from .single.ties import break_ties
+from .single.verdict import Verdict
 from .summary import summarise, with_proofs
 
 __all__ = ["evaluate", "solve"]
+
+REASON_SECONDS = 10.0  # to find out why there is no schedule
 
 
 def solve(
@@ -87,6 +94,9 @@ def solve_with(instance: Instance, settings: Settings) -> Result:
         trace, continuous = search(Trace(instance, settings, deadline)), None
     result = summarise(_with_ties_broken(trace), continuous)
     try:
+        if result.edited:
+            barren = continuous if continuous and not continuous.best else trace
+            result = _with_reason(result, barren)
         result = with_proofs(result, settings)
     except KeyboardInterrupt:
         result = replace(result, status="interrupted")
@@ -107,20 +117,54 @@ def evaluate(instance: Source, sizes: Sequence[float], **keywords: Any) -> Resul
     model = EditedModel(start, settings.forgetting, settings.extend)
     if any(q.fixed and q.value != backward[i - 1] for i, q in model.pyomo.Q.items()):
         raise InputError("sizes: the edit fixes a batch at another size")
-    trace.record(time_sizes(model, backward, settings, deadline).of_given_sizes())
-    result = replace(summarise(_with_ties_broken(trace)), seconds=time.monotonic() - began)
+    lower, upper = model.size_limits()
+    if np.any(backward < lower - 1e-9 * abs(lower)) or np.any(backward > upper * (1 + 1e-9)):
+        trace.record(Verdict(len(backward), "ruled_out", "a size is outside its limits"))
+    else:
+        trace.record(time_sizes(model, backward, settings, deadline).of_given_sizes())
+    result = summarise(_with_ties_broken(trace))
+    try:
+        result = replace(_with_reason(result, trace, backward), seconds=time.monotonic() - began)
+    except KeyboardInterrupt:
+        result = replace(result, status="interrupted")
     if result.status == "interrupted":
         return result
     best = solve_with(instance, settings)
-    optimum = next((a for a in best.search if a.batches == best.batches), None)
     return replace(
         result,
         status="interrupted" if best.status == "interrupted" else result.status,
-        optimum=optimum and replace(optimum, status=best.status),
+        optimum=_optimum(best, trace),
         lower_bound=best.lower_bound if best.bound_scope == "every N" else None,
         bound_scope=best.bound_scope if best.bound_scope == "every N" else None,
         warnings=tuple(dict.fromkeys(result.warnings + best.warnings)),
     )
+
+
+def _optimum(searched: Result, given: Trace) -> Attempt | None:
+    """The best of the search, or what the given sizes lead to if they beat that."""
+    found = next((a for a in searched.search if a.batches == searched.batches), None)
+    own, sign = given.best, -1 if searched.maximised else 1
+    if own is None or own.schedule is None or (found and sign * (found.objective or 0) <= own.cost):
+        return found and replace(found, status=searched.status)
+    if not given.instance.whole_parts and searched.status != "interrupted":
+        with given.stoppable():
+            given.attempt_from(own.schedule.sizes)
+        given.confirm()
+    return (given.best or own).attempt()
+
+
+def _with_reason(result: Result, trace: Trace, sizes: Array | None = None) -> Result:
+    """With no schedule, name what conflicts at the N that came nearest, or with these `sizes`."""
+    if result.status not in ("not_found", "infeasible") or not trace.verdicts:
+        return result
+    batches = min(trace.verdicts, key=lambda n: (trace.verdicts[n].merit, n))
+    instance, settings, left = trace.instance, trace.settings, trace.deadline.remaining
+    start = simulated_starts(instance, batches)[0] if sizes is None else timings(instance, sizes)[0]
+    model = EditedModel(start, settings.forgetting, settings.extend)
+    deadline = Deadline.after(REASON_SECONDS if left is None else min(left, REASON_SECONDS))
+    with nullcontext() if sizes is None else model.holding_sizes(sizes):
+        found = find_conflict(model, deadline, given_sizes=sizes is not None)
+    return replace(result, conflict=found.names, reason=found.reason)
 
 
 def _with_ties_broken(trace: Trace) -> Trace:

@@ -6,19 +6,14 @@ import numpy as np
 import pyomo.environ as pyo
 
 from ..data.instance import remarks
-from ..model.editing.residuals import equation_of, row_scale, slack
-from ..model.equations.declare import Model
 from ..model.formulations import formulation_of
 from ..model.numerics.times import experience_cap
 from ..model.values import restore
+from .binding import binding
 from .bound import lead_time_bound, lower_bound
-from .result import Attempt, Binding, Result
+from .result import Attempt, Result
 from .search.trace import Trace
 from .settings import Settings
-from .single.verdict import Verdict
-
-_DEFINITIONS = {f"({number})" for number in range(22, 28)}  # they always bind, and limit nothing
-_TIGHT = 1e-5
 
 
 def summarise(trace: Trace, continuous: Trace | None = None) -> Result:
@@ -33,7 +28,7 @@ def summarise(trace: Trace, continuous: Trace | None = None) -> Result:
         trace.solver,
         search=_attempts(trace),
         search_method=trace.method,
-        warnings=tuple(dict.fromkeys(_warnings(trace))),
+        warnings=tuple(dict.fromkeys(_warnings(trace, continuous))),
         forgetting=settings.forgetting,
         edited=settings.extend is not None,
         parameters=settings.parameters_in_force,
@@ -46,9 +41,13 @@ def summarise(trace: Trace, continuous: Trace | None = None) -> Result:
     if m.component("dual") is None:  # local, so that no later solve is asked for duals
         m.dual = pyo.Suffix(direction=pyo.Suffix.LOCAL)
     m.dual.update(best.duals)
+    if written := best.model.edit.written:
+        written.settle()  # the Booleans are not among the values
+    held = trace.instance.whole_parts or trace.method == "given sizes"
     if name == "flow_time" and name in replaced:
         name = "edited flow_time"
-    if trace.method == "fixed" and name == "flow_time" and best.bound is not None:
+    is_flow_time = name == "flow_time" and best.model.objective.is_minimizing()
+    if trace.method == "fixed" and is_flow_time and best.bound is not None:
         result = replace(result, lower_bound=min(best.bound, best.cost), bound_scope="this N")
     return replace(
         result,
@@ -58,7 +57,7 @@ def summarise(trace: Trace, continuous: Trace | None = None) -> Result:
         maximised=not best.model.objective.is_minimizing(),
         replaced=tuple(sorted(replaced)),
         values=best.model.edit.values(),
-        binding=_binding(m, best),
+        binding=binding(best.model, best.duals, held),
         model=m,
     )
 
@@ -94,7 +93,7 @@ def _status(trace: Trace) -> str:
     return "locally_optimal" if trace.best.status == "optimal" and not fixed else trace.best.status
 
 
-def _warnings(trace: Trace) -> list[str]:
+def _warnings(trace: Trace, continuous: Trace | None) -> list[str]:
     found = remarks(trace.instance) + trace.warnings + _runaway(trace)
     if {verdict.edit_acted for verdict in trace.verdicts.values()} - {None} == {False}:
         found.append(
@@ -103,7 +102,8 @@ def _warnings(trace: Trace) -> list[str]:
         )
     if trace.settings.time_limit is not None:
         found += trace.settings.backend.cautions()
-    if failed := [v for v in trace.verdicts.values() if v.status == "failed"]:
+    verdicts = (continuous.verdicts if continuous else {}) | trace.verdicts
+    if failed := [v for _, v in sorted(verdicts.items()) if v.status == "failed"]:
         numbers = ", ".join(str(v.batches) for v in failed[:8]) + ", …" * (len(failed) > 8)
         found.append(
             f"The solver failed at N = {numbers}, where a schedule may still exist "
@@ -111,6 +111,7 @@ def _warnings(trace: Trace) -> list[str]:
         )
     if (best := trace.best) and best.model:
         found += [f"The schedule is {best.detail}."] * bool(best.detail)
+        found += best.model.edit.warnings
         found += [
             f"The edit presses {name} against a built-in bound, which may hold the result back. "
             "Widen it with setlb or setub."
@@ -141,15 +142,3 @@ def _runaway(trace: Trace) -> list[str]:
         "No operator learns like that, so do not rely on these times; the physical formulation "
         "has no such flaw."
     ]
-
-
-def _binding(m: Model, best: Verdict) -> tuple[Binding, ...]:
-    found = []
-    for family in m.component_objects(pyo.Constraint, active=True):
-        equation, _ = equation_of(family)
-        if equation in _DEFINITIONS:
-            continue
-        for row in family.values():
-            if row.active and (row.equality or slack(row) <= _TIGHT * row_scale(m, row)):
-                found.append(Binding(row.name, equation, best.duals.get(row)))
-    return tuple(sorted(found, key=lambda row: -abs(row.dual or 0)))

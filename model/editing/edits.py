@@ -5,18 +5,25 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.common.collections import ComponentMap
+from pyomo.core.base.piecewise import PiecewiseData
 from pyomo.core.expr.visitor import identify_variables
+from pyomo.gdp import Disjunction
 from pyomo.repn import generate_standard_repn
 
 from ...data import InputError
 from ..curves import Array
 from ..equations.declare import Model
 from .extension import Extend
+from .kinds import enclosing
+from .original import Original, unread_suffixes
 from .residuals import value_of
+from .rewriting import rewrite
+from .rewriting.written import Written
 
 SYMBOLS = ("Q", "B", "T", "alpha", "beta", "f", "I", "J")
-# The largest families, none of which limits a size alone.
-_ON_TIMES = {"batch_time", "retained_experience", "forgetting_gradient", "deterioration"}
+SIZE_LIMITS = ("all_parts", "minimum_batch", "maximum_batch")
+REACH = 300  # in lead times: an M beyond this would drown in a solver's tolerance
 # The plain check folds some equations into others, and so cannot outlive their replacement.
 _FOLDED_INTO = {
     "forgetting_gradient": "retained_experience",
@@ -34,14 +41,18 @@ class Edit:
 
     replaced: frozenset[str] = frozenset()
     uses_gradient: bool = False
-    bounds: list[tuple[Any, tuple[float, float]]] = field(default_factory=list)
+    bounds: list[tuple[Any, tuple[float, float]]] = field(default_factory=list)  # as built
     changed_anything: bool = False
     own: tuple[Any, ...] = ()  # the user's variables and named expressions
+    rows: tuple[Any, ...] = ()  # the active rows that are not built in, once it is rewritten
+    # Each built-in variable that it changed, with its bounds as built and whether it is now fixed.
+    moved: tuple[tuple[Any, tuple[float, float], bool], ...] = ()
+    written: Written | None = None
+    warnings: tuple[str, ...] = ()
 
     def values(self) -> dict[str, float | None]:
         """The user's variables and named expressions by name, with None for no value."""
-        entries = (entry for component in self.own for entry in component.values())
-        return {entry.name: value_of(entry) for entry in entries}
+        return {entry.name: value_of(entry) for entry in self.own}
 
     def pressed_bounds(self) -> list[str]:
         """Built-in variables that now sit on a bound which was only meant to be out of the way."""
@@ -62,68 +73,69 @@ def unchecked(replaced: frozenset[str] | tuple[str, ...]) -> set[str]:
 
 
 def apply_edit(m: Model, extend: Extend | None) -> Edit:
-    """Call `extend(m)`, and compare the model with what it was before."""
+    """Call `extend(m)`, see what it changed, and rewrite that into plain rows or refuse it."""
     if extend is None:
         return Edit()
-    before, symbols = _fingerprint(m), [m.component(name) for name in SYMBOLS]
-    bounds = [(entry, entry.bounds) for symbol in symbols for entry in symbol.values()]
-    outline, known = _outline(m), set(map(id, m.component_objects()))
+    original, near = Original(m), _near(m)
+    bounds = [(entry, entry.bounds) for name in SYMBOLS for entry in m.component(name).values()]
+    were_free = {id(entry) for entry, _ in bounds if not entry.fixed}
     extend(m)
-    outline_changed = _outline(m) != outline
-    for name, symbol in zip(SYMBOLS, symbols, strict=True):
-        if m.component(name) is not symbol:
-            raise InputError(f"extend: m.{name} must stay; fix it, or replace its equation")
-    if active_objective(m) is None:
+    original.require_intact()
+    replaced, same, changed = original.compare()
+    added, warnings = original.added(), unread_suffixes(m)
+    own = _own_entries(added)
+    written = rewrite(m, same, near)
+    if (objective := active_objective(m)) is None:
         raise InputError("extend: the model is left with no active objective")
-    after = _fingerprint(m)
-    replaced = {
-        name
-        for name, parts in before.items()
-        if len(parts) != len(after.get(name, ()))
-        or any(old is not new for old, new in zip(parts, after.get(name, ()), strict=True))
-    }
-    if m.component("break_offset") is not None and not _active(m.component("forgetting_gradient")):
+    if m.component("break_offset") is not None and not _is_active(m, "forgetting_gradient"):
         m.break_offset.store_values(0.0)  # it served (24) alone, and would now bend (23)
-    changed = [
-        part for name in after if name in replaced or name not in before for part in after[name]
-    ]
+
+    rows = [r for r in m.component_data_objects(pyo.Constraint, active=True) if id(r) not in same]
+    moved = [(v, was, v.fixed) for v, was in bounds if id(v) in were_free and id(v) not in same]
+    used = (v for part in (*rows, objective) for v in identify_variables(part.expr))
     uses_gradient = (
         "retained_experience" in unchecked(tuple(replaced))
-        or any(f.fixed or f.bounds != limits for f, limits in bounds if f.parent_component() is m.f)
-        or any(v.parent_component() is m.f for part in changed for v in identify_variables(part))
+        or any(variable.parent_component() is m.f for variable, _ in changed)
+        or (len(m.f) > 0 and any(variable.parent_component() is m.f for variable in used))
     )
-    free = [pair for pair in bounds if not pair[0].fixed]
-    own = tuple(c for c in m.component_objects((pyo.Var, pyo.Expression)) if id(c) not in known)
-    return Edit(frozenset(replaced), uses_gradient, free, outline_changed or bool(replaced), own)
+    acted = added or replaced or changed or not objective.is_minimizing() or original.is_retuned()
+    return Edit(
+        frozenset(replaced), uses_gradient, [pair for pair in bounds if not pair[0].fixed],
+        bool(acted), own, tuple(rows), tuple(moved), written, (*warnings, *written.assumptions),
+    )  # fmt: skip
 
 
-def _outline(m: Model) -> list[Any]:
-    """All that an edit can change besides the built-in equations."""
-    parameters = (p for p in m.component_objects(pyo.Param) if p.mutable)
-    return [
-        [component.name for component in m.component_objects()],
-        [
-            (v.bounds, v.is_integer(), v.fixed, v.fixed and v.value)
-            for v in m.component_data_objects(pyo.Var)
-        ],
-        [parameter.extract_values() for parameter in parameters],
-    ]
+def _near(m: Model) -> ComponentMap:
+    """Narrower ranges for the times, where a far due date has made their bounds too wide."""
+    due = pyo.value(m.d)
+    reach = REACH * (due - min(start.value for start in m.B.values()))
+    if reach >= m.T[1, 1].ub:
+        return ComponentMap()
+    near = ComponentMap((v, (-reach, reach)) for times in (m.T, m.I, m.J) for v in times.values())
+    near.update((start, (due - reach, due)) for start in m.B.values())
+    return near
 
 
-def _active(component: Any) -> list[Any]:
-    """The active expressions of a constraint or an objective, which may have been deleted."""
-    return [] if component is None else [entry.expr for entry in component.values() if entry.active]
+def _own_entries(added: list[Any]) -> tuple[Any, ...]:
+    """The variables and named expressions that the user declared, and Pyomo did not."""
+    made = {id(getattr(c, "_autodisjuncts", None)) for c in added if c.ctype is Disjunction}
+    return tuple(
+        entry
+        for component in added
+        if component.ctype in (pyo.Var, pyo.BooleanVar, pyo.Expression)
+        and not (component.is_reference() or component.local_name == "binary_indicator_var")
+        and not any(
+            isinstance(block, PiecewiseData)
+            or id(block.parent_component()) in made
+            or block.local_name.startswith("_")
+            for block in enclosing(component)
+        )
+        for entry in component.values()
+    )
 
 
-def _fingerprint(m: Model) -> dict[str, list[Any]]:
-    """Each component's active expressions, and the zero cases that belong to (23) and (25)."""
-    found = {
-        component.name: _active(component)
-        for component in m.component_objects((pyo.Constraint, pyo.Objective), active=True)
-    }
-    for name, variable in (("retained_experience", m.alpha), ("deterioration", m.beta)):
-        found.setdefault(name, []).extend(v.value for v in variable.values() if v.fixed)
-    return found
+def _is_active(m: Model, name: str) -> bool:
+    return any(row.active for row in getattr(m, name, {}).values())
 
 
 def active_objective(m: Model) -> Any:
@@ -139,22 +151,27 @@ def has_integers(m: Model) -> bool:
     return any(not (v.fixed or v.is_continuous()) for v in m.component_data_objects(pyo.Var))
 
 
-def size_limits(m: Model) -> tuple[Array, Array]:
+def size_limits(m: Model, edit: Edit) -> tuple[Array, Array]:
     """The least and most of each Q, by its bounds and by constraints on that Q alone."""
     limits = np.array([(q.value, q.value) if q.fixed else q.bounds for q in m.Q.values()], float)
     limits = np.where(np.isnan(limits), [0, np.inf], limits)
-    for family in m.component_objects(pyo.Constraint, active=True):
-        if family.name in _ON_TIMES:
+    for row in (*rows_of(m, SIZE_LIMITS), *edit.rows):
+        if pyo.polynomial_degree(row.body) != 1:
             continue
-        for row in family.values():
-            if not row.active:
-                continue
+        try:
             form = generate_standard_repn(row.body, quadratic=False)
-            alone = form.linear_vars[0] if len(form.linear_vars) == 1 else None
-            if form.is_linear() and alone is not None and alone.parent_component() is m.Q:
-                ends = np.array([row.lb, row.ub], float)
-                ends = np.where(np.isnan(ends), [-np.inf, np.inf], ends)
-                low, high = sorted((ends - form.constant) / form.linear_coefs[0])
-                limit = limits[alone.index() - 1]
-                limit[:] = max(limit[0], low), min(limit[1], high)
+        except (ArithmeticError, TypeError, ValueError):  # a term with no value; the solve names it
+            continue
+        if len(form.linear_vars) == 1 and form.linear_vars[0].parent_component() is m.Q:
+            ends = np.array([row.lb, row.ub], float)
+            ends = np.where(np.isnan(ends), [-np.inf, np.inf], ends)
+            low, high = sorted((ends - form.constant) / form.linear_coefs[0])
+            limit = limits[form.linear_vars[0].index() - 1]
+            limit[:] = max(limit[0], low), min(limit[1], high)
     return limits[:, 0], limits[:, 1]
+
+
+def rows_of(m: Model, names: tuple[str, ...]) -> list[Any]:
+    """The active rows of those of these families that the model still has."""
+    families = (family for family in m.component_objects(pyo.Constraint) if family.name in names)
+    return [row for family in families for row in family.values() if row.active]

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Callable
 from typing import Any
 
 import pyomo.environ as pyo
@@ -21,21 +22,25 @@ def check_model(m: Model, tolerance: float = TOLERANCE) -> list[Violation]:
         if value is None:  # in no active constraint, or else that constraint fails below
             continue
         outside = -_slack(value, lower, upper)
-        if outside > 0 and (amount := outside / _scale(m, variable)) > tolerance:
+        if outside > 0 and (amount := outside / typical_size(m, variable)) > tolerance:
             message = f"{variable.name} = {value:.6g} is outside its bounds {lower}, {upper}"
             found.append(Violation(variable.parent_component().name, message, amount))
         elif variable.is_integer() and (amount := abs(value - round(value))) > tolerance:
             message = f"{variable.name} = {value:.6g} is not a whole number"
             found.append(Violation(variable.parent_component().name, message, amount))
 
-    negligible = 0.1 * tolerance * min(1, _scale(m, m.T[1, 1]))
+    negligible = 0.1 * tolerance * min(1, typical_size(m, m.T[1, 1]))
     rows = m.component_data_objects(pyo.Constraint, active=True)
     with smoothed_by(m, 0):
         suspects = [(row, excess) for row in rows if (excess := -slack(row)) > negligible]
     for row, excess in suspects:
         if (amount := excess / row_scale(m, row)) > tolerance:
-            message = f"{row.name} is broken by {excess:.3g}"
+            fault = f"is broken by {excess:.3g}" if excess < math.inf else "cannot be evaluated"
+            message = f"{row.name} {fault}"
             found.append(Violation(row.parent_component().name, message, amount))
+    for goal in m.component_data_objects(pyo.Objective, active=True):
+        if value_of(goal) is None:
+            found.append(Violation(goal.name, f"{goal.name} cannot be evaluated", math.inf))
     return found
 
 
@@ -58,14 +63,14 @@ def value_of(expression: Any) -> float | None:
     return value if math.isfinite(value) else None
 
 
-def row_scale(m: Model, row: Any) -> float:
+def row_scale(m: Model, row: Any, size: Callable[[Any], float] | None = None) -> float:
     """The most that a constraint's body moves when one variable moves by its typical size."""
     try:
         slopes = gradient(row.body)
     except Exception:  # Pyomo has no derivative of some functions, such as Expr_if
         slopes = [(variable, 1.0) for variable in identify_variables(row.body)]
-    sizes = [abs(slope) * _scale(m, variable) for variable, slope in slopes]
-    return max([size for size in sizes if 0 < size < math.inf], default=1.0)
+    sizes = [abs(slope) * (size(v) if size else typical_size(m, v)) for v, slope in slopes]
+    return max([move for move in sizes if 0 < move < math.inf], default=1.0)
 
 
 def gradient(expression: Any) -> list[tuple[Any, float]]:
@@ -93,9 +98,16 @@ def _slack(value: float, lower: float | None, upper: float | None) -> float:
     return above if upper is None else min(above, upper - value)
 
 
-def _scale(m: Model, variable: Any) -> float:
+def _least_size(variable: Any) -> float:
+    """For a variable with no scale of its own, lest a solver's noise around zero be its size."""
+    lower, upper = variable.bounds
+    return 1.0 if lower is None or upper is None else min(upper - lower, 1.0) or 1.0
+
+
+def typical_size(m: Model, variable: Any) -> float:
     """A variable's typical size, and no finer than a float can resolve its value."""
-    factor, size = m.scaling_factor.get(variable), abs(variable.value or 0)
+    factors, size = getattr(m, "scaling_factor", None), abs(variable.value or 0)
+    factor = None if factors is None else factors.get(variable)
     if not math.isfinite(size):
         return 1.0
-    return 1 / factor + 1e8 * math.ulp(size) if factor else size or 1.0
+    return 1 / factor + 1e8 * math.ulp(size) if factor else max(size, _least_size(variable))

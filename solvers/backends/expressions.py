@@ -6,6 +6,7 @@ distinct tape once in the life of the process, however many rows and models use 
 """
 
 import functools
+import math
 import operator
 from collections import defaultdict
 from collections.abc import Iterable
@@ -118,7 +119,7 @@ class Terms:
         constants: list[float] = []
         self._record((root,), tape, columns, constants, {})
         if not columns:
-            self.constant[row] += weight * value(root)
+            self.constant[row] += weight * _value_or_nan(root)
             return
         group = self.groups[row == 0, tuple(tape)]
         group.rows.append(row)
@@ -165,6 +166,14 @@ class Terms:
             found.append(len(tape))
             tape.append(step)
         return found
+
+
+def _value_or_nan(term: Any) -> float:
+    """A term of fixed variables can lack a real value, as the root of a negative does."""
+    try:
+        return float(value(term, exception=False))
+    except (ArithmeticError, TypeError, ValueError):
+        return math.nan
 
 
 def _is_constant(node: Any) -> bool:

@@ -73,7 +73,8 @@ class Nlp:
         self._empty = np.bincount(self.graph.slope_rows, minlength=count)[1:] == 0
         slack = 1e-9 * np.maximum(np.abs(self._constant[1:]), 1)
         broken = self._empty & ((self.lower_g > slack) | (self.upper_g < -slack))
-        self.contradictory = bool(broken.any() or np.any(self.lower > self.upper))
+        undefined = np.isnan(self._constant).any()
+        self.contradictory = bool(undefined or broken.any() or np.any(self.lower > self.upper))
         self.lower_g[self._empty], self.upper_g[self._empty] = -np.inf, np.inf
 
     def _scales(self, factors: Any, slopes: Array) -> tuple[Array, Array]:

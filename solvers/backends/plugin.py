@@ -1,5 +1,7 @@
 """`SolverFactory("casadi_ipopt")` and `SolverFactory("casadi_bonmin")`, for any Pyomo model."""
 
+import warnings
+from dataclasses import replace
 from typing import Any, Self
 
 import casadi
@@ -10,11 +12,13 @@ from pyomo.core.expr.symbol_map import SymbolMap
 from pyomo.opt import Solution, SolutionStatus, SolverResults, SolverStatus, TerminationCondition
 
 from ...model.editing.edits import has_integers
+from ...model.editing.rewriting import PlainCopy
 from ...model.equations.declare import Model
 from ...model.values import restore, snapshot
 from .base import Options, Reply
 from .bundled import Bundled
 
+AS_WRITTEN = 1e-4  # IPOPT's own tolerance on a constraint
 # As with Pyomo's own IPOPT interface, "optimal" and "infeasible" are local findings.
 _ENDINGS = {
     "locally_optimal": (SolverStatus.ok, TerminationCondition.optimal),
@@ -62,13 +66,25 @@ class CasadiIpopt:
         **_: Any,
     ) -> SolverResults:
         """Solve from the model's present values. Options about files have no effect."""
-        if not self.integers and has_integers(model):
-            raise ValueError("IPOPT would relax the model's integer variables: use casadi_bonmin")
+        plain = PlainCopy(model)
+        if not self.integers and has_integers(plain.m):
+            choices = ", ".join(sorted({s.parent_component().name for s, _ in plain.written.rules}))
+            what = f"the choices in {choices}" if choices else "the model's integer variables"
+            raise ValueError(f"IPOPT would relax {what}: use casadi_bonmin")
+        for assumption in plain.written.assumptions:
+            warnings.warn(assumption, stacklevel=2)
         given = dict(self.options) | dict(options or {})
         before = snapshot(model)
         backend = Bundled(self.solver, self.integers, options=given, tuned=False)
-        reply = backend.run(model, timelimit, tee)
-        solved = reply.claim == "locally_optimal"
+        reply = backend.run(plain.m, timelimit, tee)
+        if reply.claim == "locally_optimal":
+            plain.written.settle()
+            faults, duals = plain.written.violations(AS_WRITTEN), plain.duals(reply.duals)
+            reply = Reply("failed", str(faults[0])) if faults else replace(reply, duals=duals)
+        if solved := reply.claim == "locally_optimal":
+            plain.hand_back(pyo.Var)
+            if load_solutions:
+                plain.hand_back(pyo.BooleanVar)
         results = SolverResults()
         results.solver.name, results.solver.message = self.name, reply.message
         if solved and not load_solutions:

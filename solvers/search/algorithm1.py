@@ -15,7 +15,7 @@ def algorithm_1(trace: Trace, estimate: int) -> None:
         best = trace.best
         verdict = trace.attempt(batches)  # solve Model 1 for this N
         if verdict.schedule is None:
-            if _hopeless(trace, batches):
+            if _hopeless(trace, batches) or _ever_further(trace, batches, estimate):
                 return
         elif best is not None and verdict.cost >= best.cost:  # F has stopped improving
             return  # and the N before is N*
@@ -41,3 +41,12 @@ def _hopeless(trace: Trace, last: int) -> bool:
             f"The search gave up at N = {last}, after {barren} N with no schedule."
         )
     return gives_up or rising >= RISING_LEADS
+
+
+def _ever_further(trace: Trace, last: int, estimate: int) -> bool:
+    """Whether several N in a row, up to `last`, came no nearer to what an edit asks."""
+    verdicts = [trace.verdicts[batches] for batches in range(trace.allowed.start, last + 1)]
+    earlier, latest = verdicts[:-RISING_LEADS], verdicts[-RISING_LEADS:]
+    if not earlier or last < estimate or any(verdict.shortfall is None for verdict in latest):
+        return False
+    return min(v.merit for v in earlier) <= min(v.merit for v in latest)

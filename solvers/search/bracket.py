@@ -8,7 +8,8 @@ import numpy as np
 from ..single.verdict import Merit
 from .trace import Trace
 
-UNKNOWN = 3  # the tier of a merit that says nothing, such as a solver's failure
+SHORT = 2  # the tier of a merit that is a shortfall
+UNKNOWN = 4  # the tier of a merit that says nothing, such as a solver's failure
 FLAT = 1e-6  # a bracket whose ends are this near the best, relatively, has nothing left to give
 SLIGHT = 1e-5  # nor has one of many batches, where a parabola promises less than this
 BLIND_PROBES = 64
@@ -28,6 +29,9 @@ def bracket(merit_of: Callable[[int], Merit], guess: int, limit: int, width: int
         following = _next(merits, best, guess, limit, width)
         if merits[best][0] == UNKNOWN or (following is None and merits[best][0] == UNKNOWN - 1):
             following = next((n for n in probes if n not in merits), None)
+        elif following is None and merits[best][0] == SHORT:  # which may be flat, and then drop
+            far = (min(max(round(factor * guess), 1), limit) for factor in (0.5, 2, 4))
+            following = next((n for n in far if n not in merits), None)
         if following is None:
             return best
         merits[following] = merit_of(following)

@@ -57,8 +57,9 @@ def polish(model: EditedModel, deadline: Deadline) -> Reply:
 @contextmanager
 def integers_held(model: EditedModel, options: Options | None = None) -> Iterator[Backend]:
     """Fix the integers at their rounded values, and yield the IPOPT to solve the rest."""
-    give = {"bound_relax_factor": GIVE * (model.pyomo.component("remembers") is not None)}
-    with holding((variable, round(variable.value or 0)) for variable in model.integers()):
+    integers = model.integers()
+    give = {"bound_relax_factor": GIVE * any(v.parent_component().name != "Q" for v in integers)}
+    with holding((variable, round(variable.value or 0)) for variable in integers):
         yield Bundled("ipopt", options=give | dict(options or {}))
 
 

@@ -12,11 +12,11 @@ from ...model.numerics.simulation import simulate
 from ...model.numerics.starts import fit_sizes, random_profiles, ranked_schedules, timings
 from ...model.numerics.times import experience_cap
 from ...model.schedule import Schedule
-from ...model.values import holding
 from ..backends.base import Backend, Reply
 from ..backends.bundled import IPOPT
 from ..settings import Deadline, Settings
 from .branching import backend_for, branch
+from .conflict import nearest
 from .descent import descend, shorten
 from .judge import judge
 from .verdict import Verdict
@@ -45,7 +45,11 @@ def solve_n(
     misfit = max(lower.sum() / instance.parts, instance.parts / max(upper.sum(), 1e-300))
     if misfit > 1 + 1e-9 or np.any(lower > upper):
         detail = "the limits on sizes leave no room"
-        return Verdict(batches, "ruled_out", detail, cost=misfit, edit_acted=model.edited or None)
+        overlap = np.maximum(lower - upper, 0).sum() / instance.parts if misfit <= 1 else None
+        return Verdict(
+            batches, "ruled_out", detail, cost=misfit, shortfall=overlap,
+            edit_acted=model.edited or None,
+        )  # fmt: skip
     if misfit > 1 - 1e-9:  # the sizes have no freedom, and an interior-point method no interior
         forced = lower if lower.sum() > (1 - 1e-9) * instance.parts else upper
         return time_sizes(model, forced, settings, deadline)
@@ -72,7 +76,7 @@ def time_sizes(model: EditedModel, sizes: Array, settings: Settings, deadline: D
     starts = timings(model.instance, sizes)
     if not model.edited and starts[0].experience.max() > experience_cap(model.instance):
         return _runaway(model.instance, model.batches)
-    with holding(zip(model.pyomo.Q.values(), sizes, strict=True)):
+    with model.holding_sizes(sizes):
         return best_of(model, starts, settings, deadline, 1)
 
 
@@ -85,19 +89,41 @@ def best_of(
     best, late = None, 0
     try:
         for count, start in enumerate(starts, 1):
-            verdict = _solve_from(model, start, backend, deadline, settings.verbose, best)
+            solve = _solve_edited if model.edited else _solve_from
+            verdict = solve(model, start, backend, deadline, settings.verbose, best)
             over = deadline.passed or verdict.interrupted
             if over and verdict.schedule is None:
                 verdict = _as_simulated(model, start, verdict, deadline)
-            best, late = (best or verdict).better_of(verdict), late + (verdict.status == "late")
+            best, late = (best or verdict).better_of(verdict), late + (verdict.merit[0] in (1, 2))
             settled = over or verdict.status in ("optimal", "infeasible", "time_limit")
             if settled or (count >= wanted and (best.schedule or late >= 2)):
                 break
     except KeyboardInterrupt:
         best = replace(best or Verdict(model.batches, ""), status="interrupted")
     assert best is not None
+    if model.edit.written and model.edit.written.assumptions:  # a proof would rest on them
+        claims = {"optimal": "locally_optimal", "infeasible": "not_found"}
+        best = replace(best, status=claims.get(best.status, best.status), bound=None)
     acted = model.edit.changed_anything if model.edited else None
     return replace(best, solver=backend.name, warnings=warnings + best.warnings, edit_acted=acted)
+
+
+def _solve_edited(
+    model: EditedModel, start: Schedule, backend: Backend, deadline: Deadline, verbose: bool,
+    so_far: Verdict | None,
+) -> Verdict:  # fmt: skip
+    """As `_solve_from`. With no schedule, find the nearest point, and solve from it if it fits."""
+    verdict = Verdict(model.batches, "not_found")
+    if not (doubtful := so_far is not None and so_far.shortfall is not None):
+        verdict = _solve_from(model, start, backend, deadline, verbose, so_far)
+        barren = verdict.status in ("not_found", "failed", "infeasible")
+        if not barren or model.instance.whole_parts or (so_far and so_far.schedule):
+            return verdict
+    model.load(start)
+    verdict, fits = nearest(model, verdict, deadline)
+    if fits and not backend.integers:
+        return judge(model, descend(model, backend.from_afar(), deadline, verbose), deadline)
+    return branch(model, backend, deadline, verbose) if fits and doubtful else verdict
 
 
 def _solve_from(

@@ -16,6 +16,7 @@ class Verdict:
     """A solver's reply once it is judged. Only a checked point gives it a `schedule`.
 
     `cost` is the objective with the sign of a minimisation, and `values` are the point in `model`.
+    `shortfall` is how far the nearest point found is from what an edit asks.
     `edit_acted` is None if no edited model was built.
     """
 
@@ -27,6 +28,7 @@ class Verdict:
     cost: float = 0.0
     bound: float | None = None
     lead_time: float | None = None
+    shortfall: float | None = None
     model: EditedModel | None = None
     values: list[tuple[Any, float | None]] = field(default_factory=list)
     duals: Mapping[Any, float] = field(default_factory=dict)
@@ -36,7 +38,7 @@ class Verdict:
 
     @property
     def merit(self) -> Merit:
-        """Lower is better: schedules by cost, then late N by lead time, then the rest.
+        """Lower is better: schedules by cost, then N by lead time, by shortfall, and the rest.
 
         For an N that is ruled out, `cost` says by how much. So the merit falls toward a window
         of feasible N from either side, and a search can follow it there.
@@ -45,7 +47,9 @@ class Verdict:
             return 0, self.cost
         if self.lead_time is not None:
             return 1, self.lead_time
-        return (2, self.cost) if self.status == "ruled_out" else (3, 0.0)
+        if self.shortfall is not None:
+            return 2, self.shortfall
+        return (3, self.cost) if self.status == "ruled_out" else (4, 0.0)
 
     @property
     def interrupted(self) -> bool:

@@ -1,0 +1,60 @@
+"""The kinds of Pyomo component that are understood. Any other stops a solve, by name."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.gdp import Disjunct
+
+from ...data import InputError
+from ..equations.declare import Model
+
+# These demand nothing by themselves, or go to a solver as they are.
+PLAIN = {
+    *("Set", "RangeSet", "SetOf", "ContinuousSet", "Param", "Var", "BooleanVar", "Expression"),
+    *("Constraint", "Objective", "Block", "Suffix", "Port", "Connector", "ExternalFunction"),
+    *("BuildAction", "BuildCheck"),
+}
+REWRITTEN = {
+    *("Disjunct", "Disjunction", "LogicalConstraint", "SOSConstraint", "Complementarity", "Arc"),
+    "PiecewiseLinearFunction",
+}
+_DISCRETISE = 'discretise it first, as with TransformationFactory("dae.finite_difference")'
+_SEQUENCE = "write it with start times, and a Disjunction for each choice of order"
+_ADVICE = {
+    "DerivativeVar": _DISCRETISE,
+    "Integral": _DISCRETISE,
+    "IntervalVar": _SEQUENCE,
+    "SequenceVar": _SEQUENCE,
+}
+
+
+def active(block: Any, kind: Any) -> list[Any]:
+    """The active entries of this kind, in blocks and disjuncts too."""
+    return list(block.component_data_objects(kind, active=True, descend_into=(pyo.Block, Disjunct)))
+
+
+def kinds_in(m: Model, known: set[str] = PLAIN | REWRITTEN) -> set[str]:
+    """The names of the kinds that are active in `m`. One that is not `known` is refused."""
+    found = set()
+    for component in m.component_objects(active=True, descend_into=(pyo.Block, Disjunct)):
+        kind = component.ctype.__name__
+        if kind == "Suffix" and component.local_name in ("sosno", "ref") and len(component):
+            raise InputError(f"{component.name}: write an SOSConstraint in place of this suffix")
+        if kind not in known:
+            if kind in REWRITTEN and not any(entry.active for entry in component.values()):
+                continue
+            advice = _ADVICE.get(kind, "write it with Var, Constraint and Disjunction")
+            raise InputError(f"{component.name}: a {kind} cannot be solved as it is; {advice}")
+        found.add(kind)
+    return found
+
+
+def enclosing(component: Any) -> Iterator[Any]:
+    """The blocks that hold `component`, the innermost first."""
+    while (component := component.parent_block()) is not None:
+        yield component
+
+
+def in_disjunct(component: Any) -> bool:
+    return any(block.ctype is Disjunct for block in enclosing(component))

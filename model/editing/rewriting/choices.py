@@ -1,0 +1,166 @@
+"""Choices as binaries: disjunctions by Pyomo's big-M, special ordered sets, and stepped domains."""
+
+import math
+from functools import partial
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.common.collections import ComponentMap
+from pyomo.core.base.piecewise import PiecewiseData
+from pyomo.core.expr.visitor import identify_variables
+from pyomo.gdp import Disjunct, Disjunction
+from pyomo.gdp.util import get_transformed_constraints
+
+from ....data import InputError
+from ..kinds import active, enclosing, in_disjunct
+from ..residuals import row_scale, slack, typical_size
+from .ranges import bounded, interval, is_bounded, ranges_of
+from .written import Written, is_chosen
+
+
+def is_stepped(domain: Any) -> bool:
+    """Whether `domain` is neither an interval nor the whole numbers in one."""
+    lower, upper, step = domain.get_interval()
+    return step != 0 and (step != 1 or any(end and end % 1 for end in (lower, upper)))
+
+
+def rewrite_domain(written: Written, variable: Any) -> None:
+    """Make `variable` continuous, and tie it to a count of steps or a choice of values."""
+    domain, bounds = variable.domain, variable.bounds
+    lower, upper, step = domain.get_interval()
+    block = written.helper(variable)
+    if step and (base := upper if lower is None else lower) is not None:
+        ends = [None if end is None else (end - base) / step for end in (lower, upper)]
+        block.steps = pyo.Var(domain=pyo.Integers, bounds=tuple(e and round(e) for e in ends))
+        block.tie = pyo.Constraint(expr=variable == base + step * block.steps)
+
+        def distance() -> float:
+            return abs(math.remainder(variable.value - base, step))
+
+    elif domain.isfinite() and len(domain) and all(isinstance(v, int | float) for v in domain):
+        values = sorted(domain)
+        block.takes = pyo.Var(values, domain=pyo.Binary)
+        block.one = pyo.Constraint(expr=sum(block.takes.values()) == 1)
+        block.tie = pyo.Constraint(expr=variable == sum(v * block.takes[v] for v in values))
+
+        def distance() -> float:
+            return min(abs(variable.value - value) for value in values)
+
+    else:
+        raise InputError(
+            f"{variable.name}: its domain is neither an interval, nor steps, nor a list of "
+            "numbers; write a Disjunction, with one disjunct for each part of it"
+        )
+    variable.domain, variable.bounds = pyo.Reals, bounds
+    written.rules.append((variable, lambda: distance() / typical_size(written.m, variable)))
+
+
+def rewrite_ordered_sets(written: Written, rows: list[Any], near: ComponentMap) -> None:
+    """One binary for each run of `level` neighbours that may be other than zero."""
+    sets, needed = active(written.m, pyo.SOSConstraint), ComponentMap()
+    for ordered in sets:
+        for variable in ordered.get_variables():
+            needed[variable] = ordered
+            if isinstance(variable.parent_block(), PiecewiseData):
+                variable.setub(1)  # a weight of Piecewise's own
+    ranges = ranges_of(written, needed, rows, near)
+    for ordered in sets:
+        members = [variable for variable, _ in sorted(ordered.get_items(), key=lambda p: p[1])]
+        level, block = ordered.level, written.helper(ordered)
+        runs = range(max(len(members) - level, 0) + 1)
+        block.run, block.off = pyo.Var(runs, domain=pyo.Binary), pyo.ConstraintList()
+        block.one = pyo.Constraint(expr=sum(block.run.values()) == 1)
+        for place, variable in enumerate(members):
+            on = sum(block.run[first] for first in runs if first <= place < first + level)
+            lower, upper = ranges.get(variable) or interval(variable)
+            if upper > 0:
+                block.off.add(variable <= upper * on)
+            if lower < 0:
+                block.off.add(variable >= lower * on)
+        ordered.deactivate()
+        written.rules.append((ordered, partial(_outside_a_run, written.m, members, level)))
+
+
+def _outside_a_run(m: Any, members: list[Any], level: int) -> float:
+    sizes = [abs(variable.value or 0) / typical_size(m, variable) for variable in members]
+    rests = (sizes[:first] + sizes[first + level :] for first in range(len(sizes)))
+    return min((max(rest, default=0.0) for rest in rests), default=0.0)
+
+
+def switch_off_unused(m: Any) -> None:
+    """The disjuncts of a Disjunction that is switched off go with it, unless one is forced."""
+    every = list(m.component_data_objects(Disjunction, descend_into=(pyo.Block, Disjunct)))
+    used = {id(part) for choice in every if choice.active for part in choice.disjuncts}
+    for part in (part for choice in every for part in choice.disjuncts):
+        if part.active and id(part) not in used and not part.indicator_var.fixed:
+            part.deactivate()
+
+
+def rewrite_disjunctions(written: Written, rows: list[Any], near: ComponentMap) -> None:
+    """Apply gdp.bigm, with the least M that the ranges of the variables allow."""
+    m, disjunctions = written.m, active(written.m, Disjunction)
+    for disjunction in disjunctions:
+        written.disjunction_of.update((part, disjunction) for part in disjunction.disjuncts)
+        written.rules.append((disjunction, partial(_miscount, disjunction)))
+    for disjunct in active(m, Disjunct):
+        if disjunct not in written.disjunction_of:
+            raise InputError(
+                f"{disjunct.name}: is in no active Disjunction; put it in one, or deactivate it"
+            )
+    inside = [row for row in rows if in_disjunct(row)]
+    estimated = [row for row in inside if not _has_own_m(row)]
+    needed = ComponentMap((v, row) for row in estimated for v in identify_variables(row.body))
+    with bounded(ranges_of(written, needed, rows, near).items()):
+        big_m = [(row, _big_m(written, row)) for row in estimated]
+
+    by_root = ComponentMap((root, ComponentMap()) for root in disjunctions if not in_disjunct(root))
+    for row, ends in big_m:
+        by_root[_root(written, row)][row] = ends
+    for disjunction in filter(in_disjunct, disjunctions):  # or its indicators would be left free
+        outer = next(block for block in enclosing(disjunction) if block.ctype is Disjunct)
+        within = written.helper(_root(written, disjunction)).within = pyo.ConstraintList()
+        for inner in disjunction.disjuncts:
+            within.add(inner.binary_indicator_var <= outer.binary_indicator_var)
+    transformation = pyo.TransformationFactory("gdp.bigm")
+    for root, ends in by_root.items():
+        with written.transforming(root):
+            transformation.apply_to(m, targets=[root], bigM=ends)
+    for row in inside:
+        written.rules.append((row, partial(_breach, m, row)))
+        if written.origin(row) is row or row.parent_component().local_name == "halves":
+            written.limits.append((row, get_transformed_constraints(row)))
+
+
+def _root(written: Written, component: Any) -> Any:
+    """The outermost disjunction that `component` lies in."""
+    disjunct = next((block for block in enclosing(component) if block.ctype is Disjunct), None)
+    return component if disjunct is None else _root(written, written.disjunction_of[disjunct])
+
+
+def _has_own_m(row: Any) -> bool:
+    """Whether a BigM suffix gives the M that the bounds cannot."""
+    suffixes = [block.component("BigM") for block in enclosing(row)]
+    keys = (row, row.parent_component(), None)
+    given = any(key in suffix for suffix in suffixes if suffix is not None for key in keys)
+    return given and not all(map(is_bounded, identify_variables(row.body)))
+
+
+def _big_m(written: Written, row: Any) -> tuple[float, float]:
+    lower, upper = interval(row.body)
+    below = 0.0 if row.lb is None else min(lower - row.lb, 0.0)
+    above = 0.0 if row.ub is None else max(upper - row.ub, 0.0)
+    if math.isinf(below) or math.isinf(above):
+        raise InputError(
+            f"{written.origin(row).name}: has no limit where its disjunct is not chosen; bound its "
+            "variables away from any pole, or multiply the division out"
+        )
+    return below, above
+
+
+def _miscount(disjunction: Any) -> float:
+    chosen = sum(map(is_chosen, disjunction.disjuncts))
+    return float(chosen != 1 if disjunction.xor else chosen < 1)
+
+
+def _breach(m: Any, row: Any) -> float:
+    return -slack(row) / row_scale(m, row)

@@ -1,0 +1,194 @@
+"""Why an N has no schedule: how near it comes, and a small set of constraints that conflict.
+
+Both come from elastic solves by the bundled solvers. The set is narrowed by the multipliers, and
+then by leaving constraints out in turn: Chinneck's sensitivity and deletion filters.
+"""
+
+from collections import deque
+from collections.abc import Iterator, Mapping
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
+from itertools import groupby
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.core.expr.visitor import identify_variables
+
+from ...model.editing.edited import EditedModel
+from ...model.editing.edits import SIZE_LIMITS
+from ...model.editing.elastic import Demand, Elastic, elastic, switched_off
+from ...model.editing.residuals import equation_of, row_scale, typical_size, value_of
+from ...model.equations.maximum import smoothed_by
+from ...model.values import restore, snapshot
+from ..backends.base import Backend
+from ..backends.bundled import IPOPT, Bundled
+from ..settings import Deadline
+from .descent import run
+from .verdict import Verdict
+
+MOST_SOLVES = 60  # to narrow one conflict
+LISTED = 4  # entries of one family; more are given as the family
+_BLUNT = 1e-2  # ε of the smooth max, in whose bend an elastic solve must not stall
+_IPOPT = IPOPT.from_afar()
+
+
+@dataclass(frozen=True)
+class Conflict:
+    names: tuple[str, ...] = ()
+    reason: str = ""
+
+
+def nearest(model: EditedModel, verdict: Verdict, deadline: Deadline) -> tuple[Verdict, bool]:
+    """`verdict` with its shortfall, and whether the model now holds a point that has none."""
+    with elastic(model, ("time_zero",)) as soft, smoothed_by(model.pyomo, _BLUNT):
+        reply = run(model, _IPOPT, deadline.remaining)
+        shortfalls = {demand.name: 0.0 for demand in soft.demands}
+        for demand in soft.demands:
+            shortfalls[demand.name] += demand.shortfall()
+    if reply.claim in ("interrupted", "time_limit"):
+        return replace(verdict, status=reply.claim), False
+    total = sum(shortfalls.values())
+    if reply.claim != "locally_optimal" or not total:
+        return verdict, reply.has_point and not total
+    detail = f"the nearest point found breaks {max(shortfalls, key=shortfalls.__getitem__)}"
+    status = "not_found" if verdict.status == "failed" else verdict.status
+    return replace(verdict, status=status, detail=detail, shortfall=float(f"{total:.5g}")), False
+
+
+def find_conflict(model: EditedModel, deadline: Deadline, given_sizes: bool = False) -> Conflict:
+    """What keeps `model` from having a schedule, as far as that can be found by `deadline`."""
+    m = model.pyomo
+    for variable in m.component_data_objects(pyo.Var):
+        if None not in variable.bounds and variable.lb > variable.ub:
+            names = f"{variable.name}.lb", f"{variable.name}.ub"
+            return Conflict(names, f"{variable.name} has a lower bound above its upper bound.")
+    place = "With the given sizes" if given_sizes else f"At N = {model.batches}"
+    with elastic(model, (*SIZE_LIMITS, "time_zero")) as soft, smoothed_by(m, _BLUNT):
+        settled = [d for d in soft.demands if all(pyo.is_fixed(row.hard.body) for row in d.rows)]
+        if given_sizes and (broken := [d for d in settled if d.shortfall()]):
+            return Conflict(_names(broken), f"The given sizes break {_listed(_names(broken))}.")
+        own = set(map(id, soft.block.soft.values()))
+        shop = [
+            r for r in m.component_data_objects(pyo.Constraint, active=True) if id(r) not in own
+        ]
+        for backend in [_IPOPT, Bundled("bonmin", integers=True)][: 1 + bool(model.integers())]:
+            for alone in (True, False):  # most conflicts need none of the shop's equations
+                with switched_off(shop) if alone else nullcontext():
+                    narrowing = _Narrowing(soft, backend, deadline, alone)
+                    if demands := narrowing.run():
+                        return _worded(narrowing, demands, [] if alone else shop, place)
+    for part in (*model.edit.rows, model.objective):
+        if value_of(getattr(part, "body", part)) is None and model.edit.written:
+            name = model.edit.written.origin(part).name
+            return Conflict((name,), f"{place}, {name} cannot be evaluated at the starting point.")
+    return Conflict()
+
+
+class _Narrowing:
+    """The search for a small conflict. `point` and `duals` are those of the last one confirmed."""
+
+    def __init__(self, soft: Elastic, backend: Backend, deadline: Deadline, alone: bool) -> None:
+        self.soft, self.backend, self.deadline, self.alone = soft, backend, deadline, alone
+        self.start = self.point = snapshot(soft.model.pyomo)
+        self.duals: Mapping[Any, float] = {}
+        self.solves = 0
+
+    def run(self) -> list[Demand]:
+        """Leave out each family, then its halves, and so on. The built-in ones are tried first."""
+        kept = self._within(self.soft.demands)
+        queue = deque(_families(kept))
+        while queue and self.solves < MOST_SOLVES and not self.deadline.passed:
+            if not (part := [demand for demand in queue.popleft() if demand in kept]):
+                continue
+            if fewer := self._within([demand for demand in kept if demand not in part]):
+                kept = fewer
+            elif half := len(part) // 2:
+                queue += part[half:], part[:half]
+        restore(self.point)
+        return kept
+
+    def pulls(self, row: Any, scale: float) -> float:
+        return abs(self.duals.get(row, 0)) * scale
+
+    def _within(self, demands: list[Demand]) -> list[Demand]:
+        """Those of `demands` that take part in a conflict; none if no conflict is found."""
+        if not self._conflict(demands):
+            return []
+        pulls = [max(self.pulls(row.soft, row.scale) for row in d.rows) for d in demands]
+        pulling = [d for d, pull in zip(demands, pulls, strict=True) if pull > 1e-5 * max(pulls)]
+        return pulling if len(pulling) < len(demands) and self._conflict(pulling) else demands
+
+    def _conflict(self, demands: list[Demand]) -> bool:
+        if not demands:
+            return False
+        model, self.solves = self.soft.model, self.solves + 1
+        self.soft.ask(demands)
+        restore(self.start)
+        # A size's own bound only repeats (28), which is the name that a user knows.
+        sizes = [(q, q.upper) for q in model.pyomo.Q.values() if self.alone]
+        for q, _ in sizes:
+            q.upper = 1000 * model.instance.parts
+        reply = run(model, self.backend, self.deadline.remaining)
+        for q, upper in sizes:
+            q.upper = upper
+        if reply.claim == "interrupted":
+            raise KeyboardInterrupt
+        if reply.claim != "locally_optimal" or not any(d.shortfall() for d in demands):
+            return False
+        self.point, self.duals = snapshot(model.pyomo), reply.duals
+        return True
+
+
+def _worded(found: _Narrowing, demands: list[Demand], shop: list[Any], place: str) -> Conflict:
+    model, rows = found.soft.model, [row for demand in demands for row in demand.rows]
+    names = _names(demands) + tuple(dict.fromkeys(_pressed(model, [row.hard for row in rows])))
+    least = 1e-5 * max(found.pulls(row.soft, row.scale) for row in rows)
+    pulling = [row for row in shop if found.pulls(row, row_scale(model.pyomo, row)) > least]
+    numbers = sorted({equation_of(row.parent_component())[0] for row in pulling} - {""})
+    due_date = [row.name for row in pulling if row.name == "last_machine[1]"]
+    words = [*names, *["the due date"] * len(due_date)]
+
+    needs = [d for d in demands if d.argument is not None]
+    if len(needs) == 1 and sum(d.name == needs[0].name for d in demands) == 1:
+        rest = [word for word in words if word != needs[0].name]
+        reason = f"{needs[0].name} cannot be evaluated: it takes a root, a power or a logarithm "
+        reason += f"of {needs[0].argument!s:.80}, which is negative"
+        reason += f" under {_listed(rest)}" if rest else ""
+    else:
+        how = {1: "hold", 2: "both hold"}.get(len(words), "all hold")
+        reason = f"{_listed(words)} cannot {how}"
+    if shop:
+        reason += f", given the shop's equations {_listed(numbers)}".rstrip()
+    linear = all(pyo.polynomial_degree(row.hard.body) in (0, 1) for row in rows)
+    assumed = model.edit.written and model.edit.written.assumptions
+    local = " This is a local finding, not a proof." * bool(shop or assumed or not linear)
+    return Conflict((*names, *due_date), f"{place}, {reason}.{local}")
+
+
+def _pressed(model: EditedModel, rows: list[Any]) -> Iterator[str]:
+    """The bounds that hold back a variable of these rows."""
+    m, written = model.pyomo, model.edit.written
+    for variable in (v for row in rows for v in identify_variables(row.body, include_fixed=False)):
+        helper = written and written.origin(variable) is not variable
+        if not (helper or variable.is_binary() or variable.parent_component() is m.Q):
+            for side, bound in zip(("lb", "ub"), variable.bounds, strict=True):
+                near = 1e-5 * typical_size(m, variable)
+                if bound is not None and abs(variable.value - bound) <= near:
+                    yield f"{variable.name}.{side}"
+
+
+def _families(demands: list[Demand]) -> list[list[Demand]]:
+    order = list(dict.fromkeys(demand.family for demand in demands))
+    together = sorted(demands, key=lambda demand: order.index(demand.family))
+    return [list(family) for _, family in groupby(together, lambda demand: demand.family)]
+
+
+def _names(demands: list[Demand]) -> tuple[str, ...]:
+    """The edit's own come first."""
+    families = sorted(_families(demands), key=lambda f: f[0].family in (*SIZE_LIMITS, "time_zero"))
+    names = (d.family if len(family) > LISTED else d.name for family in families for d in family)
+    return tuple(dict.fromkeys(names))
+
+
+def _listed(words: list[str] | tuple[str, ...]) -> str:
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
