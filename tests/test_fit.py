@@ -226,6 +226,7 @@ def test_a_workbook_of_time_cells():
     [
         ("time,weather\n" + "5,fine\n" * 5, "'weather'"),
         ("part,time\n1,5\n2,5\n3,5\n1,5\n2,5\n", "row 5 and 1 more: part: repeats"),
+        ("Part,time\n" + "Bracket,5\n" * 5, "'Part'"),
         ("part,time\n0,5\n1,5\n2,5\n3,5\n4,5\n", "starts under 1"),
         ("machine,time\n" + "Saw,5\n" * 5 + "Sew,5\n", "Sew: too few readings"),
         ("# all in whole parts; times in seconds\ntime\n" + "5\n" * 5, "not applied"),

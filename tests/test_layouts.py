@@ -417,3 +417,48 @@ def test_a_number_in_a_remark_is_no_factor(row):
 def test_one_unit_throughout_is_read_as_it_stands(unit):
     shop = load_instance(written("shop.csv", (ORDER + TABLE).replace("(min)", f"({unit})")))
     assert (times_of(shop), shop.due_date, shop.time_unit) == (TIMES, 200, None)
+
+
+def with_column(heading, first, second):
+    return f"name,setup,unit_time,{heading}\nSaw,4,2,{first}\nDrill,3,1.5,{second}\n"
+
+
+BARE = "name,setup,unit_time\n" + ROWS
+
+
+@pytest.mark.parametrize(
+    ("formulation", "text", "message"),
+    [
+        ("", "Start date,2027-03-01\nShifts,06:00-14:00\n" + TABLE, "needs formulation.*Shifts"),
+        ("published", "Start date,2027-03-01\n" + TABLE, "needs formulation"),
+        ("physical", "Start date,2027-03-01\n" + BARE, "needs time_unit"),
+        ("physical", "Start date,01/03/2027\n" + TABLE, "could be swapped"),
+        ("physical", "Time unit,days\n" + BARE, "not s, min or h"),
+        ("", with_column("Experience", 5, 10), "needs formulation"),
+        ("published", with_column("Experience", 5, 10), "needs formulation"),
+        ("physical", with_column("Experience", "senior", "new"), "plain numbers"),
+        ("physical", with_column("Experience", "5 years", "-"), "plain numbers"),
+        ("physical", with_column("Experienced", "yes", "no"), "'Experienced'"),
+    ],
+)
+def test_what_is_only_for_people_to_read_changes_nothing(formulation, text, message):
+    order = f"formulation,{formulation}\n" * bool(formulation) + "parts,12\ndue_date,200\n"
+    with pytest.warns(InputWarning):
+        shop = load_instance(written("shop.csv", order + text))
+    assert re.search(message, " ".join(remarks(shop)))
+    assert (shop.formulation, shop.calendar) == (formulation or "published", None)
+    assert (times_of(shop), shop.machines[0].experience) == (TIMES, 0)
+
+
+def test_the_same_labels_are_applied_where_they_can_be():
+    path = written("shop.csv", "Start date,2027-03-01\n" + with_column("Experience", 500, 10))
+    order = {"parts": 12, "time_unit": "min"}
+    for more in ({"due_date": "2027-03-02"}, {"due_date": 200, "formulation": "physical"}):
+        shop = read(path, **order, **more)
+        assert (shop.start_date, shop.machines[0].experience) == (datetime(2027, 3, 1), 500)
+    few = read(
+        written("few.csv", ORDER + "time_unit,min\n" + with_column("Experience", 5, 10)), "in years"
+    )
+    assert few.machines[0].experience == 5
+    with pytest.raises(InputError, match="experience: must be a number"):
+        load_instance(written("slip.csv", ORDER + with_column("Experience", 500, "lots")))

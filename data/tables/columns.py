@@ -26,7 +26,8 @@ def find_columns(
     stacks = [list(cells) for cells in zip(*layout.header, strict=True)]
     headings: dict[int, Heading] = {}
     for place, cells in enumerate(stacks):
-        if not cells[layout.own].struck and (found := stacked(cells, layout.own, vocabulary)):
+        found = None if cells[layout.own].struck else stacked(cells, layout.own, vocabulary)
+        if found and not _counts_nothing(found, [row[place] for row in rows]):
             headings[place] = found
     headings = _best_of_each(path, headings)
     _name_the_unheaded(layout, rows, headings, vocabulary)
@@ -38,7 +39,8 @@ def find_columns(
     }
     units = _unit_columns(path, rows, headings, others)
     left_out = [text for place, text in others.items() if place not in units.values()]
-    _require_all(path, headings, left_out, vocabulary)
+    wordy = [text for place, text in others.items() if _all_words([row[place] for row in rows])]
+    _require_all(path, headings, [text for text in left_out if text not in wordy], vocabulary)
     for heading in headings.values():
         if heading.cell.hidden and not all(
             cell.hidden for cell in filled(layout.header[layout.own])
@@ -47,6 +49,19 @@ def find_columns(
         if mentions_measure(heading.cell.comment):
             warn(f"{path}: the comment on the heading {heading.text!r} is not applied.")
     return headings, units, left_out
+
+
+def _all_words(cells: Line) -> bool:
+    return not all(cell.blank for cell in cells) and not any(cell.figure for cell in cells)
+
+
+def _counts_nothing(heading: Heading, cells: Line) -> bool:
+    """A column such as Experience over "senior" or "5 years", which is for people to read."""
+    given = [cell for cell in cells if not cell.blank]
+    if heading.column.kind != "count" or heading.literal or not given:
+        return False
+    units = (measure_of(cell.shown or cell.text.lstrip("0123456789.,")).unit for cell in given)
+    return all(unit or not cell.figure for cell, unit in zip(given, units, strict=True))
 
 
 def _best_of_each(path: Path, headings: dict[int, Heading]) -> dict[int, Heading]:

@@ -48,6 +48,11 @@ class Heading:
     text: str
     cell: Cell = field(default_factory=Cell)
 
+    @property
+    def literal(self) -> bool:
+        """Whether it is spelt as the key is, as "start_date" is and "Start date" is not."""
+        return self.text.startswith(self.column.name)
+
 
 def key(text: str) -> str:
     """A heading without its case, spacing, punctuation or brackets."""

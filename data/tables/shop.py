@@ -10,8 +10,8 @@ from typing import Any
 from ..errors import InputError, warn
 from ..instance import Instance
 from ..machine import TIMES
-from ..settling import CALENDAR_KEYS
 from ..units import CLOCK, TIME_UNITS, Time, unit_named, unit_of
+from .asides import leave_out_asides
 from .cells import Cell, Sheet, filled, quoted
 from .headings import Column, group_measure, heading_of
 from .measures import folded, mentions_measure
@@ -77,13 +77,10 @@ def read_shop(path: Path, sheets: list[Sheet], overrides: Mapping[str, Any]) -> 
             raise InputError(f"{where}: {error}") from None
         for doubt in doubts:
             warn(f"{where}: {doubt}.")
-    for name in CALENDAR_KEYS[1:]:
-        # Under a label of the floor's, it may only be there for people to read.
-        label = settings[name].heading.text if name in settings else name
-        if label != name and "start_date" not in {*fields, *overrides} and fields.pop(name):
-            warn(f"{path}: {label!r} is left out, since there is no start_date.")
     fields["machines"] = [dict(row.values) for row in table.rows]
     _apply_notes(path, table, fields)
+    labels = table.headings | {name: given.heading for name, given in settings.items()}
+    leave_out_asides(path, fields, labels, overrides)
     if "time_unit" not in {*fields, *overrides}:
         _share_the_unit(path, table, fields)
     _remark_on_names(path, table)

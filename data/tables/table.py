@@ -86,7 +86,7 @@ def read_table(
         if cause := objection(text):
             raise InputError(f"{path}: column {text!r}: {cause}")
         guess = likely_meant(text, absent, 0.7)
-        advice = f" If it is {guess}, call it that, with no other unit." if guess else ""
+        advice = f" If it is {guess}, call it that, and give it as plain numbers." if guess else ""
         warn(
             f"{path}: the column {text!r} is not one that flowbatch uses, and is left out.{advice}"
         )
