@@ -114,7 +114,7 @@ class Schedule:
             "start": self.start,
             "end": self.end,
             "duration": self.duration,
-            "wait": self.wait,
+            "wait": self.wait * (self.wait >= 1e-5 * np.median(self.duration)),  # less is noise
             "first_part_time": self.part_time(0),
             "last_part_time": self.part_time(1),
         }

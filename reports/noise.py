@@ -12,7 +12,6 @@ if TYPE_CHECKING:
 def operations_frame(result: Result) -> "pd.DataFrame":
     """`schedule_frame()` to the seven digits that a solver gets right."""
     frame = result.schedule_frame()
-    frame.loc[frame["wait"] < 1e-5 * frame["duration"].median(), "wait"] = 0.0
     for scale, names in (
         (frame["duration"].median(), ["start", "end", "duration", "wait"]),
         (frame["size"].min(), ["size"]),

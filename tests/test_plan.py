@@ -224,5 +224,6 @@ def test_no_solver_noise_is_shown(cli):
     out = cli("report", "plan.json", "--duals", "--out=p.csv", "--out=p.html", "--out=p.tex").out
     page = re.sub("<svg.*?</svg>", "", Path("p.html").read_text(encoding="utf-8"), flags=re.S)
     assert "spare=0" in out
+    assert not noisy.to_frame()["wait"].between(0, 1e-5, inclusive="neither").any()
     for text in (out, words_of(page), Path("p.csv").read_text(), Path("p.tex").read_text()):
         assert not re.search(r"\de-\d|-0\.0*\b|\b0\.0000\d", text)
