@@ -43,6 +43,11 @@ def rewrite(
             choices.rewrite_domain(written, variable)
     for block in own(pyo.Block):
         if isinstance(block, PiecewiseData):
+            if block.component("BIGM_constraint1") is not None:
+                raise InputError(
+                    f"{block.name}: Pyomo's BIGM forms of a Piecewise can cut the curve off; "
+                    'write pw_repn="INC", or leave it out'
+                )
             written.rules.append((block, partial(_off_the_curve, m, block)))
     for kind, name in ((Arc, "network.expand_arcs"), (Complementarity, "mpec.simple_disjunction")):
         if kind.__name__ in kinds and (entries := own(kind)):

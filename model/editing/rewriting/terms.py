@@ -137,10 +137,10 @@ class Terms:
         return self._operation(node, sign)
 
     def _operation(self, node: Any, sign: int) -> Any:
-        name = node.getname()
         if type(node).__name__ == "PiecewiseLinearExpression":
             self.has_pieces = True
             return node
+        name = node.getname()
         if not self.smooth:
             for argument in node.args:
                 if not isinstance(argument, str):

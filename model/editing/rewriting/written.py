@@ -41,7 +41,7 @@ class Written:
     def transforming(self, source: Any) -> Iterator[None]:
         """Run a transformation of Pyomo's on `source`. The blocks that it adds become helpers."""
         parent = source.parent_block()
-        before = set(parent.component_map(pyo.Block))
+        before = set(parent.component_map())
         try:
             yield
         except InputError:
