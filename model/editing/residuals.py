@@ -12,6 +12,7 @@ from pyomo.core.expr.visitor import identify_variables, replace_expressions
 from ..check import TOLERANCE, Violation
 from ..equations.declare import Model
 from ..equations.maximum import smoothed_by
+from .evaluation import evaluated
 
 
 def check_model(m: Model, tolerance: float = TOLERANCE) -> list[Violation]:
@@ -48,7 +49,10 @@ def slack(row: Any) -> float:
     """How far inside its limits a constraint is: negative if broken, −∞ if it has no value."""
     try:
         lower, body, upper = row.to_bounded_expression(evaluate_bounds=True)
-        value = pyo.value(body, exception=False)
+        try:
+            value = evaluated(body)
+        except RecursionError:
+            value = pyo.value(body, exception=False)
         return -math.inf if value is None else _slack(float(value), lower, upper)
     except (ArithmeticError, TypeError, ValueError):
         return -math.inf

@@ -8,7 +8,7 @@ from ...data import Instance
 from ...model.curves import Array
 from ...model.formulations import formulation_of
 from ...model.numerics.scout import scouted_sizes
-from ...model.numerics.simulation import simulate
+from ...model.numerics.simulation import Simulation, simulate
 
 Sizes = tuple[int, ...]
 Limits = tuple[Array, Array]
@@ -65,10 +65,11 @@ def _leaps(sizes: Array, count: int, rng: np.random.Generator) -> Array:
 
 
 def descend(
-    instance: Instance, seeds: Array, limits: Limits, stop: Callable[[], bool]
-) -> dict[Sizes, float]:
+    instance: Instance, seeds: Array, limits: Limits, stop: Callable[[], bool],
+    merit_of: Callable[[Simulation], Array],
+) -> dict[Sizes, float]:  # fmt: skip
     """Move parts in the best sizes so far while that helps. Return the merits of the best."""
-    late, early = (simulate(instance, seeds, early=early).merit() for early in (False, True))
+    late, early = (merit_of(simulate(instance, seeds, early=early)) for early in (False, True))
     merits = dict(zip(keys_of(seeds), np.minimum(late, early).tolist(), strict=True))
     timing = bool(early.min() < late.min())
     operations, rng = seeds.shape[1] * len(instance.machines), np.random.default_rng(0)
@@ -82,13 +83,16 @@ def descend(
         if not len(new) or idle >= IDLE_ROUNDS or stop():
             break
         if len(new) > rows:
-            rough = simulate(instance, new, early=timing, tolerance=np.inf).merit()
+            rough = merit_of(simulate(instance, new, early=timing, tolerance=np.inf))
             new = new[np.argsort(rough, kind="stable")[:rows]]
-        found = simulate(instance, new, early=timing).merit()
+        found = merit_of(simulate(instance, new, early=timing))
         merits.update(zip(keys_of(new), found.tolist(), strict=True))
-        idle, best = 0 if found.min() < best * (1 - 1e-6) else idle + 1, min(best, found.min())
+        idle, best = (
+            0 if found.min() < best - 1e-6 * abs(best) else idle + 1,
+            min(best, found.min()),
+        )
     keys = sorted(merits, key=merits.__getitem__)[: max(rows // 6, 4)]
-    other = simulate(instance, np.array(keys), early=not timing).merit()
+    other = merit_of(simulate(instance, np.array(keys), early=not timing))
     return {key: min(merits[key], merit) for key, merit in zip(keys, other.tolist(), strict=True)}
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from ...data import Instance
 from ...model.curves import Array
 from ...model.editing.edited import EditedModel
-from ...model.numerics.simulation import simulate
+from ...model.numerics.simulation import Simulation, simulate
 from ...model.numerics.starts import fit_sizes, simulated_starts, stretched
 from ...model.schedule import Schedule
 from ..backends.bundled import IPOPT
@@ -16,17 +16,17 @@ from ..single.descent import shorten
 from ..single.starts import best_of, time_sizes
 from ..single.verdict import Verdict
 from . import search
+from .preview import BROKEN, Preview
 from .rounding import Limits, Sizes, descend, keys_of, moves, roundings, scouted_wholes
 from .trace import Trace
 
 CONTINUOUS_SHARE = 0.7  # of the time limit, for the search with fractions
 ROUNDING_SECONDS = 5.0  # to round the best schedule so far, after Ctrl-C
 MISSES = 4  # sizes in a row that the model finds no better, after which an N is left
-EDITED_MISSES = 25  # more under an edit, of which the simulation knows nothing
+BLIND_MISSES = 18  # more under an edit that the simulation cannot see
+FAILURE = 4  # what sizes that an edit does not admit count for, in misses
 FURTHER = 3  # N in a row that bring nothing, after which no more neighbours are solved
-LEAST_WORK = (
-    900  # operations in the models solved: whole parts may take this, or what fractions did
-)
+LEAST_WORK = 900  # operations in the models solved, which whole parts may take however small
 BRANCHING_WORK = 10  # what a branch and bound counts for, against a plain solve
 
 
@@ -133,29 +133,40 @@ class _Rounding:
         floor, operations = self.continuous.verdicts[model.batches], len(model.pyomo.T)
         seeds = roundings(fit_sizes(np.array(shapes), instance.parts, *limits), limits)
 
+        preview = Preview(model, simulate(instance, seeds[0])) if model.edited else None
+        merit_of = preview.merit if preview else Simulation.merit
+
         def by_distance(rows: Array) -> dict[Sizes, float]:
+            """The continuous optimum knows the whole edit, so nearness to it is a guide."""
             distances = np.sum((rows - shapes[0]) ** 2, axis=1)
             return dict(zip(keys_of(rows), distances.tolist(), strict=True))
 
-        promise = descend(instance, seeds, limits, lambda: deadline.passed)
+        promise = descend(instance, seeds, limits, lambda: deadline.passed, merit_of)
         patience = min(MISSES, LEAST_WORK // (3 * operations))
-        if model.edited:  # the continuous optimum knows the edit, so nearness to it is the guide
+        if blind := preview is not None and not preview.complete:
             promise = by_distance(seeds) | {min(promise, key=promise.__getitem__): -1.0}
-            patience = EDITED_MISSES * patience // MISSES
-        best, misses, timed = None, 0, set[Sizes]()
+            patience = BLIND_MISSES * patience // MISSES
+        best, misses, timed = None, 0.0, set[Sizes]()
         while best is None or (misses < max(patience, 1) and len(timed) < len(promise)):
             key = min(promise.keys() - timed, key=lambda key: (promise[key], key))
             sizes, misses = np.array(key, dtype=float), misses + 1
             timed.add(key)
-            if best is not None and not model.edited:
+            if best is not None and preview is None:
                 ideal = simulate(instance, sizes, at_best=True).flow_time[0]
                 if (0, ideal * (1 + 1e-7)) >= min(best.merit, (rival or best).merit):
                     continue
-            verdict = time_sizes(model, sizes, self.continuous.settings, deadline)
-            self.whole.work += operations
+            if preview and preview.rules_out(sizes):
+                verdict, misses = Verdict(model.batches, "not_found"), misses - 0.9
+            else:
+                verdict = time_sizes(model, sizes, self.continuous.settings, deadline)
+                self.whole.work += operations
+                if preview and verdict.merit[0] > 1:  # to find no schedule takes far longer
+                    misses += FAILURE
+            if promise[key] >= BROKEN and verdict.status == "not_found":
+                verdict = replace(verdict, shortfall=promise[key] / BROKEN - 1)
             if best is None or verdict.beats(best):
-                misses = 0
-                if model.edited:
+                misses = 0 if verdict.merit[0] < 2 else misses
+                if blind:
                     promise = by_distance(moves(sizes, limits, 2000)) | promise
             best = (best or verdict).better_of(verdict)
             ideal_met = best.schedule and best.cost <= floor.cost + 1e-7 * abs(floor.cost)
