@@ -38,6 +38,9 @@ _TUNED = IPOPT_OPTIONS | {
     "min_refinement_steps": 0,
     "acceptable_constr_viol_tol": 1e-8,
 }
+# Bonmin's adaptive barrier can call a feasible root infeasible, and its pump spends 200 solves on
+# a model that is.
+_BRANCHING = {"mu_strategy": "monotone", "heuristic_feasibility_pump": "no"}
 GIVE = 1e-9  # by which bounds give, since a fixed binary leaves its big-M rows with no interior
 _ONE_AT_A_TIME = threading.Lock()  # MUMPS is not thread-safe
 
@@ -114,7 +117,9 @@ class Bundled(Backend):
             "error_on_fail": False,
         }
         if self.integers:
-            own |= {"print_level": 0, "bound_relax_factor": GIVE}
+            own |= {"print_level": 0, "bound_relax_factor": GIVE} | (
+                _BRANCHING if self.tuned else {}
+            )
             settings |= {"discrete": nlp.discrete, "calc_multipliers": False}
         else:
             own |= {"print_level": 5 * verbose, "option_file_name": ""}
