@@ -161,8 +161,8 @@ def show(source: Source, shop: ShopFlags, model: ModelFlags) -> int:
         given, few = model.keywords(), max(min(3, instance.max_batches), instance.min_batches)
         batches = few if model.batches is None else model.batches
         built = build_model(instance, batches, forgetting=given["forgetting"])
-        apply_edit(built, bind(given["extend"], given.get("parameters")))
-    print_components(built, instance.formulation)
+        edit = apply_edit(built, bind(given["extend"], given.get("parameters")))
+    print_components(built, instance.formulation, edit)
     return FOUND
 
 

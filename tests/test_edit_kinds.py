@@ -172,7 +172,9 @@ def a_piecewise_step_as_a_lower_bound(m):
 
 @honoured(priced)
 def a_piecewise_linear_function(m):
-    m.price = PiecewiseLinearFunction(points=POINTS, function=lambda q: np.interp(q, POINTS, PRICES))
+    m.price = PiecewiseLinearFunction(
+        points=POINTS, function=lambda q: np.interp(q, POINTS, PRICES)
+    )
     add_cost(m, sum(m.price(q) for q in m.Q.values()))
 
 

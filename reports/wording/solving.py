@@ -93,7 +93,7 @@ def _search(result: Result) -> str:
     text = f"{method} over N = {tried}" if method else f"N = {tried} only"
     if result.search_method == "given sizes":
         text = "none: the given sizes, timed"
-    elif method and result.continuous_search:
+    elif method and result.continuous_search not in ((), result.search):
         text = f"{method} with fractions, then whole parts at N = {tried}"
     text += f", by {result.solver} in {result.seconds:.1f} s"
     barren = [attempt.batches for attempt in result.search if attempt.flow_time is None]

@@ -62,7 +62,8 @@ def find_conflict(model: EditedModel, deadline: Deadline, given_sizes: bool = Fa
         if None not in variable.bounds and variable.lb > variable.ub:
             names = f"{variable.name}.lb", f"{variable.name}.ub"
             return Conflict(names, f"{variable.name} has a lower bound above its upper bound.")
-    place = "With the given sizes" if given_sizes else f"At N = {model.batches}"
+    place = f"At N = {model.batches}" + " with whole parts" * model.instance.whole_parts
+    place = "With the given sizes" if given_sizes else place
     with elastic(model, (*SIZE_LIMITS, "time_zero")) as soft, smoothed_by(m, _BLUNT):
         settled = [d for d in soft.demands if all(pyo.is_fixed(row.hard.body) for row in d.rows)]
         if given_sizes and (broken := [d for d in settled if d.shortfall()]):
