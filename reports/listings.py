@@ -62,7 +62,7 @@ def print_solvers() -> None:
     ]
     console = narrow_console()
     console.print(table(["Solver", "Kind", "Version, or how to get it"], rows, left=3))
-    console.print("\nAny other Pyomo solver goes by its name. Couenne and BARON are untested.")
+    console.print("\nAny other Pyomo solver goes by its name. BARON has never been run.")
 
 
 def print_export(done: Export) -> None:

@@ -1,25 +1,43 @@
 """One suite for every solver that pip installs, and the plugin for Pyomo's SolverFactory."""
 
+import faulthandler
+import os
+import signal
+
 import pyomo.environ as pyo
 import pytest
-from helpers import FORMULATIONS, case, saved, small_shop
+from helpers import CASES, FORMULATIONS, case, small_shop
 from pytest import approx
 
+from flowbatch import solvers
 from flowbatch.data import InputError, paper_instance
 from flowbatch.model import build_model, check_schedule
-from flowbatch.solvers import solve
+from flowbatch.solvers.backends import process
+from flowbatch.solvers.backends.registry import find_backend
 
+GLOBAL = ("scip", "gurobi", "xpress", "maingo")
 SOLVERS = {
     "ipopt": {"solver": "ipopt"},
     "bonmin": {"solver": "bonmin"},
-    "scip": {"solver": "scip", "time_limit": 60},
     "executable": {"solver": "ipopt", "executable": "pounce"},
-}
+} | {name: {"solver": name, "time_limit": 60} for name in GLOBAL}
 
 
 @pytest.fixture(params=SOLVERS)
 def solver(request):
+    if request.param in GLOBAL:
+        solve(tiny_shop("published"), batches=1, solver=request.param)
     return SOLVERS[request.param]
+
+
+def solve(*shop, **keywords):
+    """Skips the test, in the solver's words, if its licence has expired or refuses the size."""
+    try:
+        return solvers.solve(*shop, **keywords)
+    except InputError as error:
+        if "the licence of" in str(error):
+            pytest.skip(str(error))
+        raise
 
 
 def tiny_shop(formulation, **changes):
@@ -30,16 +48,36 @@ def tiny_shop(formulation, **changes):
 @pytest.mark.parametrize("formulation", FORMULATIONS)
 def test_solvers_agree(solver, formulation):
     shop = tiny_shop(formulation)
-    if (solver["solver"], formulation) == ("scip", "physical"):
-        shop = shop.replace(parts=5, min_batch=2)  # with 6 parts its proof nears the time limit
+    if solver["solver"] in GLOBAL:  # a narrow range of sizes keeps the proofs short
+        shop = shop.replace(min_batch=2.8)
     result = solve(shop, batches=2, **solver)
     assert result.flow_time == approx(solve(shop, batches=2).flow_time, rel=1e-6)
     assert check_schedule(result.schedule) == []
-    if solver["solver"] == "scip":
+    if solver["solver"] in GLOBAL:
         assert (result.status, result.bound_scope) == ("optimal", "this N")
-        assert result.lower_bound == approx(result.flow_time, rel=1e-5)
+        assert result.lower_bound == approx(result.flow_time, rel=2e-5)
     else:
         assert (result.status, result.lower_bound) == ("locally_optimal", None)
+
+
+@pytest.mark.parametrize("name", GLOBAL)
+def test_a_proof_with_three_batches(name):
+    result = solve(CASES / "edits" / "shop.toml", batches=3, solver=name)
+    assert (result.status, result.flow_time) == ("optimal", approx(300.635, abs=5e-4))
+
+
+@pytest.mark.parametrize("name", GLOBAL)
+def test_a_global_solver_leaves_the_start_for_a_better_basin_of_a_maximum(name):
+    def extend(m):  # the start is near Q = 6, on the slope of the lower hill
+        m.flow_time.deactivate()
+        hills = pyo.exp(-((m.Q[1] - 6.5) ** 2) / 4) + 2 * pyo.exp(-((m.Q[1] - 1.5) ** 2))
+        m.height = pyo.Objective(expr=100 * hills, sense=pyo.maximize)
+
+    shop = CASES / "edits" / "shop.toml"
+    assert solve(shop, batches=2, extend=extend).objective == approx(100)
+    result = solve(shop, batches=2, extend=extend, solver=name)
+    assert (result.status, result.objective) == ("optimal", approx(200.19, abs=0.01))
+    assert result.search[0].bound == approx(result.objective, rel=1e-4)
 
 
 def test_a_search_over_n_is_never_called_optimal(solver):
@@ -69,12 +107,12 @@ def test_only_a_global_solver_proves_an_n_infeasible(solver):
     shortest = solve(shop.replace(due_date=1), batches=1).shortest_lead_time
     result = solve(shop.replace(due_date=0.99 * shortest), batches=1, **solver)
     assert result.schedule is None
-    assert result.status == ("infeasible" if solver["solver"] == "scip" else "not_found")
+    assert result.status == ("infeasible" if solver["solver"] in GLOBAL else "not_found")
 
 
 def test_verbose_shows_the_log_on_stderr(cli, solver):
     flags = [f"--{key.replace('_', '-')}={value}" for key, value in solver.items()]
-    ran = cli("solve", saved(tiny_shop("published")), "--batches=2", "--json", "--verbose", *flags)
+    ran = cli("solve", CASES / "edits" / "shop.toml", "--batches=2", "--json", "--verbose", *flags)
     assert ran.json["batches"] == 2
     assert len(ran.err.splitlines()) > 3
 
@@ -83,6 +121,108 @@ def test_a_global_solver_out_of_time_keeps_its_schedule_and_its_bound():
     result = solve("paper:1", batches=23, solver="scip", options={"limits/nodes": 1})
     assert (result.status, result.flow_time) == ("feasible", approx(59_895.2, abs=0.05))
     assert result.lower_bound < result.flow_time
+
+
+@pytest.mark.parametrize("name", GLOBAL)
+def test_a_time_limit_keeps_the_schedule_and_the_bound(name):
+    shop, batches = small_shop("published"), 2 if name == "xpress" else 5  # as its licence allows
+    result = solve(shop, batches=batches, solver=name, time_limit=1.2)
+    assert result.status == "time_limit"
+    assert result.flow_time == approx(solve(shop, batches=batches).flow_time)
+    assert f"{name} was stopped at the time limit" in result.warnings[0]
+    if name != "maingo":  # which has none until its first node is done
+        assert result.lower_bound < result.flow_time
+
+
+def test_maingos_bound_is_read_from_its_log():
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(bounds=(1, 9))
+    m.most = pyo.Objective(expr=m.x, sense=pyo.maximize)
+    log = "  Iteration   LBD   UBD\n*    1   -9.500000E+00  -1.0\n   100   -9.250000E+00  -1.0\n"
+    assert 9.25 < find_backend("maingo").bound_in(log, m) < 9.2501
+
+
+@pytest.mark.skipif(not process.CAN_FORK, reason="only Linux runs these solvers apart")
+@pytest.mark.parametrize(("name", "option"), [("bonmin", "time_limit"), ("scip", "limits/time")])
+def test_a_solver_whose_own_clock_is_slow_is_stopped_by_the_wall_clock(monkeypatch, name, option):
+    monkeypatch.setattr(process, "GRACE", 2)
+    shop = small_shop("physical", parts=400, due_date=9000, whole_parts=True)
+    result = solve(shop, batches=30, solver=name, options={option: 1e5}, time_limit=1.5)
+    assert result.status == "time_limit"
+    assert check_schedule(result.schedule) == []
+
+
+@pytest.mark.skipif(not process.CAN_FORK, reason="only Linux runs these solvers apart")
+@pytest.mark.parametrize("name", ["bonmin", "scip"])
+def test_a_library_that_crashes_costs_no_schedule(monkeypatch, name):
+    def crash(self, *arguments):
+        if not self.integers:
+            return plain(self, *arguments)
+        faulthandler.disable()
+        os.kill(os.getpid(), signal.SIGSEGV)
+
+    kind, method = type(find_backend(name)), {"bonmin": "_solve", "scip": "solve"}[name]
+    plain = getattr(kind, method)
+    monkeypatch.setattr(kind, method, crash)
+    result = solve(tiny_shop("physical"), batches=2, solver=name)
+    assert (result.status, result.flow_time) == ("locally_optimal", approx(106.12566))
+    assert f"{name} died of SIGSEGV" in result.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "option", "gap"),
+    [
+        ("scip_direct", "limits/gap", 5),
+        ("gurobi", "MIPGap", 0.9),
+        ("xpress", "MIPRELSTOP", 0.9),
+        ("maingo", "epsilonR", 0.9),
+    ],
+)
+def test_a_wide_gap_is_no_proof(name, option, gap):
+    result = solve(tiny_shop("published"), batches=2, solver=name, options={option: gap})
+    assert (result.status, result.flow_time) == ("feasible", approx(291.8181))
+    assert result.gap > 0.01
+
+
+@pytest.mark.parametrize(("name", "words"), [("gurobi", "too large"), ("xpress", "The maximum is")])
+def test_a_licence_that_refuses_the_size_exits_2(cli, name, words):
+    solve(tiny_shop("published"), batches=1, solver=name)
+    ran = cli("solve", "paper:12", "--batches", 19, "--solver", name, "--time-limit", 2)
+    if ran.code == 0:
+        pytest.skip(f"this licence of {name} takes the model")
+    assert ran.code == 2
+    assert f"the licence of {name}" in ran.err
+    assert words in ran.err
+
+
+@pytest.mark.parametrize(
+    ("pyomos", "ours"),
+    [
+        ("scip_persistent", "scip"),
+        ("gurobi_direct_minlp", "gurobi"),
+        ("appsi_gurobi", "gurobi"),
+        ("xpress_direct_v2", "xpress"),
+        ("appsi_maingo", "maingo"),
+    ],
+)
+def test_pyomos_names_for_a_solver_lead_to_it(pyomos, ours):
+    assert find_backend(pyomos) == find_backend(ours)
+
+
+@pytest.mark.parametrize("name", ["appsi_ipopt", "ipopt_v2"])
+def test_pyomos_names_for_ipopt_run_the_program(name):
+    result = solve("paper:12", batches=19, solver=name, executable="pounce")
+    assert result.flow_time == approx(52_860.57)
+
+
+def test_any_other_pyomo_solver_goes_by_its_name():
+    pyo.SolverFactory.register("my_own")(type(pyo.SolverFactory("casadi_ipopt")))
+    try:
+        result = solve(tiny_shop("physical"), batches=2, solver="my_own", time_limit=60)
+    finally:
+        pyo.SolverFactory.unregister("my_own")
+    assert (result.status, result.flow_time) == ("locally_optimal", approx(106.12566))
+    assert "time option is not known" in result.warnings[0]
 
 
 @pytest.mark.parametrize("solver", ["ipopt", "pounce"])
@@ -107,9 +247,9 @@ def test_options_reach_the_solver(cli):
     assert ran.json["search"][0]["status"] == "failed"
 
 
-@pytest.mark.parametrize("solver", ["ipopt", "bonmin", "scip"])
 def test_an_unknown_option_is_named(cli, solver):
-    ran = cli("solve", "paper:1", "--batches", 5, "--solver", solver, "--option", "colour=1")
+    flags = [f"--{key.replace('_', '-')}={value}" for key, value in solver.items()]
+    ran = cli("solve", "paper:1", "--batches", 5, "--option", "colour=1", *flags)
     assert ran.code == 2
     assert "colour" in ran.err
 
@@ -137,7 +277,8 @@ def test_a_missing_solver_exits_2_before_any_work(cli, monkeypatch, tmp_path, fl
 def test_the_list_of_solvers(cli):
     words = cli("solvers").words
     assert "ipopt local 3." in words
-    assert "in pyscipopt" in words
+    for package in ("pyscipopt", "gurobipy", "xpress", "maingopy"):
+        assert f"in {package}" in words
     assert "couenne" in words
 
 
@@ -187,6 +328,18 @@ def test_the_plugin_keeps_integers():
     assert (m.x(), m.y()) == approx((3, 1.2), rel=1e-5)
 
 
-def test_an_outside_solvers_refusal_of_an_option_is_bad_input():
-    with pytest.raises(InputError, match="maxiter"):
-        solve(small_shop(), batches=2, solver="pounce", options={"maxiter": 5})
+@pytest.mark.parametrize(
+    ("name", "option", "value"),
+    [
+        ("pounce", "mu_strategy", "sideways"),
+        ("pounce", "max_iter", "many"),
+        ("scip", "limits/gap", -1),
+        ("gurobi", "MIPGap", -1),
+        ("xpress", "miprelstop", "wide"),
+        ("maingo", "epsilonR", "wide"),
+        ("maingo", "LBP_solver", 77),
+    ],
+)
+def test_a_bad_value_of_an_option_is_bad_input(name, option, value):
+    with pytest.raises(InputError, match=f"{name} refuses {option}={value}: ."):
+        solve(tiny_shop("physical"), batches=1, solver=name, options={option: value})

@@ -1,10 +1,12 @@
 """What every solver back end takes and gives."""
 
+import re
 import signal
 import threading
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any, Literal
 
 from ...model.equations.declare import Model
@@ -31,17 +33,27 @@ IPOPT_OPTIONS = {
     "bound_push": 1e-4,
     "max_iter": 1000,
 }
+GAP = 1e-6  # relative: a global solver is asked to close its gap to this
+_TOLERANCE = re.compile(r"gap|tol|stop|delta|(?<!st)eps|accept", re.IGNORECASE)
+_SHORT_CUT = re.compile(r"cut_?off|art_lower|target|firstfeas|firstloc", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Reply:
-    """The end of one run. The model holds the solver's point only if `has_point`."""
+    """The end of one run. The model holds the solver's point only if `has_point`.
+
+    `loose` says that the claim was made to a wide or unknown tolerance. `mishap` is what befell
+    the solver's process, in words that follow its name.
+    """
 
     claim: Claim
     message: str = ""
     has_point: bool = False
     bound: float | None = None
     duals: Mapping[Any, float] = field(default_factory=dict)
+    loose: bool = False
+    mishap: str = ""
+    solver: str = ""
 
 
 @dataclass(frozen=True)
@@ -54,7 +66,12 @@ class Backend:
     options: Options = field(default_factory=dict)
 
     def run(self, model: Model, seconds: float | None, verbose: bool = False) -> Reply:
-        """Solve `model` from its present values, in at most about `seconds`."""
+        """Solve `model` from its present values, in at most about `seconds` of wall time."""
+        reply = self._run(model, seconds, verbose)
+        loose = reply.loose or any(map(_loosens, self.options, self.options.values()))
+        return replace(reply, solver=self.name, loose=loose)
+
+    def _run(self, model: Model, seconds: float | None, verbose: bool) -> Reply:
         raise NotImplementedError
 
     def version(self) -> str:
@@ -83,6 +100,38 @@ class Backend:
         if 400 <= code < 500 and "time" in message.lower():
             return "time_limit"
         return "feasible" if 100 <= code < 200 or 400 <= code < 500 else "failed"
+
+
+@dataclass(frozen=True)
+class Outside(Backend):
+    """A solver of the user's own. `time_option` is its name for a time limit, if that is known."""
+
+    path: Path | None = None
+    time_option: str | None = None
+    environment: Mapping[str, str] = field(default_factory=dict)
+
+    def cautions(self) -> list[str]:
+        if self.time_option:
+            return []
+        return [
+            f"{self.name}'s own time option is not known, so it is interrupted at the time limit, "
+            "which may lose its point; give that option too."
+        ]
+
+    def options_for(self, seconds: float | None) -> dict[str, Any]:
+        if seconds is None or self.time_option is None:
+            return dict(self.options)
+        return {self.time_option: round(max(seconds, 0.01), 2), **self.options}
+
+
+def _loosens(option: str, value: Any) -> bool:
+    """Whether an option may weaken a claim, to go by the names that solvers give such options."""
+    if not _TOLERANCE.search(option):
+        return bool(_SHORT_CUT.search(option))
+    try:
+        return not abs(float(value)) <= GAP
+    except (TypeError, ValueError):
+        return True
 
 
 @contextmanager

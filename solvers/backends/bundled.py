@@ -5,6 +5,7 @@ import re
 import threading
 from contextlib import ExitStack, redirect_stderr, redirect_stdout
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,8 @@ from ...data import InputError
 from ...model.equations.declare import Model
 from .base import IPOPT_OPTIONS, Backend, Claim, Reply, noting_ctrl_c, set_values
 from .nlp import Nlp
+from .process import in_a_fork
+from .refusals import bad_option
 
 _CLAIMS: dict[str, Claim] = {
     "Solve_Succeeded": "locally_optimal",
@@ -59,14 +62,23 @@ class Bundled(Backend):
         own = re.search(r"Version: *(\S+)", about.read_text() if about.is_file() else "")
         return f"{own[1] if own else 'that'} in casadi {casadi.__version__}"
 
-    def run(self, model: Model, seconds: float | None, verbose: bool = False) -> Reply:
+    def _run(self, model: Model, seconds: float | None, verbose: bool) -> Reply:
         nlp = Nlp(model, relax=not self.integers)
         if nlp.contradictory:
             return Reply("not_found", "a bound or a constraint on fixed variables is broken")
         if not nlp.variables:
             return Reply("locally_optimal", "no variable is free", has_point=True)
+        with _ONE_AT_A_TIME:
+            if not self.integers:
+                return self._solve(nlp, seconds, verbose)
+            casadi.has_nlpsol(self.name)  # which loads it once, and not in every fork
+            # Bonmin counts its limit in CPU time, and aborts the process when an assertion fails.
+            work = partial(self._solve, nlp, seconds, verbose)
+            return in_a_fork(work, nlp.variables, seconds, verbose)[0]
+
+    def _solve(self, nlp: Nlp, seconds: float | None, verbose: bool) -> Reply:
         log, found = io.StringIO(), None
-        with _ONE_AT_A_TIME, ExitStack() as stack:
+        with ExitStack() as stack:
             stack.enter_context(redirect_stderr(log))
             if not verbose:
                 stack.enter_context(redirect_stdout(log))
@@ -92,15 +104,14 @@ class Bundled(Backend):
         claim = "interrupted" if pressed.is_set() else _CLAIMS.get(message, "failed")
         point = nlp.values(found["x"].full().ravel())
         # Bonmin gives the largest float when it has no incumbent.
-        usable = np.isfinite(point).all() and abs(float(found["f"])) < 1e49
-        if claim in ("not_found", "failed") or not usable:
+        if not (np.isfinite(point).all() and abs(float(found["f"])) < 1e49):
             return Reply(claim, message)
         set_values(nlp.variables, point)
         duals = {}
         if claim == "locally_optimal" and not self.integers:
             values = nlp.duals(found["lam_g"].full().ravel()).tolist()
             duals = dict(zip(nlp.constraints, values, strict=True))
-        return Reply(claim, message, has_point=True, duals=duals)
+        return Reply(claim, message, has_point=True, duals=duals, loose="Acceptable" in message)
 
     def _solver(
         self, nlp: Nlp, seconds: float | None, verbose: bool, log: io.StringIO
@@ -132,10 +143,9 @@ class Bundled(Backend):
             raise self._bad_option(log, str(error)) from error
 
     def _bad_option(self, log: io.StringIO, detail: str = "") -> InputError:
-        given = ", ".join(f"{key}={value}" for key, value in self.options.items())
         lines = (detail or log.getvalue()).strip().splitlines()
         cause = re.sub(r"^.*\.cpp:\d+: ", "", lines[-1]) if lines else "not usable in this build"
-        return InputError(f"option: {self.name} refuses {given or 'its options'}: {cause}")
+        return bad_option(self, cause)
 
 
 IPOPT = Bundled("ipopt")

@@ -2,17 +2,22 @@
 
 import logging
 import math
+import os
+import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from pathlib import Path
+from functools import partial
 from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.common.errors import ApplicationError
 
 from ...model.editing.edits import active_objective
 from ...model.equations.declare import Model
-from .base import Backend, Claim, Reply
+from . import process
+from .base import Claim, Outside, Reply
+from .refusals import require_no_refusal
 
 _CLAIMS: dict[str, Claim] = {
     "maxTimeLimit": "time_limit",
@@ -28,12 +33,7 @@ _CLAIMS: dict[str, Claim] = {
 
 
 @dataclass(frozen=True)
-class PyomoSolver(Backend):
-    """`time_option` is the solver's own name for a time limit, if that is known."""
-
-    path: Path | None = None
-    time_option: str | None = None
-
+class PyomoSolver(Outside):
     def available(self) -> bool:
         try:
             with _quiet():
@@ -48,38 +48,35 @@ class PyomoSolver(Backend):
         except Exception:
             return "unknown"
 
-    def cautions(self) -> list[str]:
-        if self.time_option:
-            return []
-        return [
-            f"{self.name}'s own time option is not known, so a time limit holds only between "
-            "solves; give that option too."
-        ]
+    def _run(self, model: Model, seconds: float | None, verbose: bool) -> Reply:
+        variables = list(model.component_data_objects(pyo.Var))
+        work = partial(self._solve, model, seconds, verbose)
+        reply, log = process.in_a_fork(work, variables, seconds, verbose)
+        require_no_refusal(self, reply, log)
+        return reply
 
-    def run(self, model: Model, seconds: float | None, verbose: bool = False) -> Reply:
-        options = {}
-        if seconds is not None and self.time_option:  # Pyomo's `timelimit` loses the incumbent
-            options[self.time_option] = round(max(seconds, 0.01), 2)
-        try:
-            with _quiet():
-                solver = self._create()
-                for key, value in (options | dict(self.options)).items():
-                    solver.options[key] = value
-                results = solver.solve(model, tee=verbose, load_solutions=False)
-                claim = self._claim_of(results.solver)
-                found = len(results.solution) > 0 and claim not in ("infeasible", "not_found")
-                if found and claim != "failed":
-                    results.solver.status = pyo.SolverStatus.ok
-                    model.solutions.load_from(results)
-        except Exception as error:
-            return Reply("failed", " ".join(str(error).split())[:200])
-        if not found and claim in ("optimal", "locally_optimal", "feasible"):
-            return Reply("failed", f"{self.name} gave no point")
+    def _solve(self, model: Model, seconds: float | None, verbose: bool) -> Reply:
+        if process.CAN_FORK:  # this process is the solver's own
+            os.environ.update(self.environment)
+            signal.signal(signal.SIGINT, lambda *_: None)  # Pyomo must live to read the answer
+        with _quiet():
+            solver = self._create()
+            for key, value in self.options_for(seconds).items():  # `timelimit` loses the point
+                solver.options[key] = value
+            try:
+                results = solver.solve(model, tee=verbose or process.CAN_FORK, load_solutions=False)
+            except ApplicationError as error:
+                mishap = process.death(getattr(solver, "_rc", None))
+                return Reply("failed", mishap or str(error), mishap=mishap)
+            claim, found = self._claim_of(results.solver), len(results.solution) > 0
+            if found:
+                results.solver.status = pyo.SolverStatus.ok
+                model.solutions.load_from(results)
         lower = active_objective(model).is_minimizing()
         bound = results.problem.lower_bound if lower else results.problem.upper_bound
         known = self.is_global and isinstance(bound, float) and math.fabs(bound) < 1e19
         message = str(results.solver.termination_condition)
-        return Reply(claim, message, found and claim != "failed", bound if known else None)
+        return Reply(claim, message, found, bound if known else None)
 
     def _create(self) -> Any:
         return pyo.SolverFactory(self.name, **({"executable": str(self.path)} if self.path else {}))

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
-from pyomo.opt import ReaderFactory, ResultsFormat
+from pyomo.contrib.solver.solvers.asl_sol_reader import parse_asl_sol_file
 from pyomo.repn.plugins.nl_writer import NLWriter
 
 from ...data import InputError
@@ -86,19 +86,16 @@ class SolFile:
 
 
 def read_sol(path: Path) -> SolFile:
+    """The point is read whatever the code says of it, unless a value is not finite."""
     try:
-        results = ReaderFactory(ResultsFormat.sol)(str(path), suffixes=["dual"])
+        with path.open(encoding="utf-8", errors="replace") as stream:
+            sol = parse_asl_sol_file(stream)
     except OSError as error:
         raise InputError(f"{path}: cannot read: {error.strerror}") from error
-    except (ValueError, IndexError) as error:
+    except Exception as error:  # Pyomo's reader raises several kinds, and asserts
         raise InputError(
             f"{path}: not a whole AMPL .sol file in text form, as -AMPL writes"
         ) from error
-    values, duals = [], []
-    if len(results.solution):
-        solution = results.solution(0)
-        values = [entry["Value"] for entry in solution.variable.values()]
-        duals = [entry["Dual"] for entry in solution.constraint.values()]
-    message = str(results.solver.message).replace("\\x3a", ":")
-    finite = all(map(math.isfinite, values))
-    return SolFile(results.solver.id, message, values if finite else [], duals)
+    values = sol.primals if all(map(math.isfinite, sol.primals)) else []
+    duals = sol.duals if all(map(math.isfinite, sol.duals)) else []
+    return SolFile(sol.solve_code, " ".join(sol.message.split())[:200], values, duals)

@@ -1,7 +1,9 @@
 """From a solver's name to its back end: what is here, and how to get the rest."""
 
 import os
+import re
 import shutil
+import sys
 import sysconfig
 from dataclasses import dataclass
 from importlib.util import find_spec
@@ -14,18 +16,22 @@ from .base import IPOPT_FAMILY, Backend, Options
 from .bundled import Bundled
 from .executable import Executable
 from .factory import PyomoSolver
+from .gurobi import Gurobi
+from .library import Library
+from .maingo import Maingo
 from .scip import Scip
+from .xpress import Xpress
 
 _IDAES = "pip install idaes-pse, then idaes get-extensions"
 _CONDA = "conda install -c conda-forge ipopt"
-_PYSCIPOPT = 'pip install pyscipopt (the extra "global")'
 
 
 @dataclass(frozen=True)
 class Traits:
     """What is known of a solver. `integers` is None where that is not known.
 
-    `native` is a back end that runs it in this process, with the package that it needs.
+    `native` is a back end that needs no program, with the package that it does need. A solver
+    with such a back end and no `time_option` is never run as a program.
     """
 
     integers: bool | None = None
@@ -35,26 +41,31 @@ class Traits:
     native: tuple[type[Backend], str] | None = None
 
 
+def _from_pip(library: type[Library], extra: str, time_option: str | None = None) -> Traits:
+    advice = f'pip install {library.package} (the extra "{extra}")'
+    return Traits(True, True, time_option, advice, (library, library.package))
+
+
 _KNOWN = {
     "ipopt": Traits(False, False, "max_cpu_time", f"{_CONDA}; or {_IDAES}", (Bundled, "casadi")),
     "bonmin": Traits(True, False, "bonmin.time_limit", _IDAES, (Bundled, "casadi")),
+    "scip": _from_pip(Scip, "global", "limits/time"),
+    "gurobi": _from_pip(Gurobi, "gurobi"),
+    "xpress": _from_pip(Xpress, "xpress"),
+    "maingo": _from_pip(Maingo, "maingo"),
     "couenne": Traits(True, True, "time_limit", _IDAES),
     "baron": Traits(True, True, "MaxTime", "get a licence, and put baron on PATH"),
-    "scip": Traits(True, True, "limits/time", _PYSCIPOPT, (Scip, "pyscipopt")),
     "pounce": Traits(False, False, "max_cpu_time", "pip install pyomo-pounce"),
-    "scip_direct": Traits(True, True, "limits/time"),
-    "cyipopt": Traits(False, False, "max_cpu_time"),
-    "ipopt_v2": Traits(False, False, "max_cpu_time"),
-    "appsi_ipopt": Traits(False, False, "max_cpu_time"),
     "knitro": Traits(True, False, "maxtime"),
-    "gurobi": Traits(True, False, "TimeLimit"),
-    "conopt": Traits(False),
-    "snopt": Traits(False),
-    "minos": Traits(False),
+    **dict.fromkeys(("cyipopt", "conopt", "snopt", "minos"), Traits(False)),
 }
 # HiGHS calls a wrong answer optimal on a nonconvex objective, and (16) is always one.
 _CONVEX_ONLY = ("highs", "cbc", "glpk")
-_LISTED = ("ipopt", "bonmin", "scip", "ipopt-external", "bonmin-external", "couenne", "baron")
+_LISTED = (
+    *("ipopt", "bonmin", "scip", "gurobi", "xpress", "maingo"),
+    *("ipopt-external", "bonmin-external", "couenne", "baron", "pounce"),
+)
+_INTERFACE = re.compile(r"^appsi_|(_direct|_persistent|_minlp|_v2)+$")  # as Pyomo names its own
 
 
 def find_backend(
@@ -66,15 +77,21 @@ def find_backend(
         name = stem if stem in _KNOWN else "ipopt"
     name = (name or "ipopt").lower().removeprefix("casadi_")
     own, name = name.endswith("-external"), name.removesuffix("-external")
-    if name.removeprefix("appsi_") in _CONVEX_ONLY:
+    if (plain := _INTERFACE.sub("", name)) in _CONVEX_ONLY:
         raise InputError(
             f"solver: {name} takes only linear or convex models, and Model 1 is neither; "
             "flowbatch export writes an .lp file"
         )
+    if plain != name and plain in _KNOWN and _KNOWN[plain].native:
+        own, name = own or plain == "ipopt", plain  # Pyomo's names for IPOPT mean the program
     traits = _KNOWN.get(name, Traits())
     common = (name, traits.integers, traits.is_global, dict(options or {}))
-    if executable is None and not own and traits.native and find_spec(traits.native[1]):
-        return traits.native[0](*common)
+    if traits.native:
+        backend, package = traits.native
+        if executable is None and not own and find_spec(package):
+            return backend(*common)
+        if traits.time_option is None:
+            raise InputError(f"solver: {name} runs only from its Python package: {traits.advice}")
 
     path = find_executable(executable or name)
     if executable is not None and path is None:
@@ -83,13 +100,12 @@ def find_backend(
             f"To get {name}: {traits.advice}"
         )
     if name in pyo.SolverFactory and name not in IPOPT_FAMILY:
-        solver = PyomoSolver(
-            *common, path if name in _KNOWN or executable else None, traits.time_option
-        )
+        path = path if name in _KNOWN or executable else None
+        solver = PyomoSolver(*common, path, traits.time_option, _environment(path))
         if solver.available():
             return solver
     elif path is not None:
-        return Executable(*common, path, traits.time_option)
+        return Executable(*common, path, traits.time_option, _environment(path))
     raise InputError(
         f"solver: {name} was not found. To get it: {traits.advice}. "
         "flowbatch solvers lists what is here."
@@ -98,21 +114,35 @@ def find_backend(
 
 def find_executable(name: str | Path) -> Path | None:
     """A program by its path, on PATH, beside this Python's scripts, or where IDAES puts it."""
-    folders = [os.environ.get("PATH", ""), sysconfig.get_path("scripts")]
-    for variable, below in (("IDAES_DATA", "bin"), ("LOCALAPPDATA", "idaes/bin")):
-        if variable in os.environ:
-            folders.append(str(Path(os.environ[variable], below)))
-    folders += [str(Path("~/.idaes/bin").expanduser())]
-    found = shutil.which(Path(name).expanduser(), path=os.pathsep.join(folders))
+    folders = [os.environ.get("PATH", ""), sysconfig.get_path("scripts"), *_idaes_folders()]
+    found = shutil.which(Path(name).expanduser(), path=os.pathsep.join(map(str, folders)))
     if found is None and name not in _KNOWN:
         found = shutil.which(Path(name).absolute())
+    wrapper = name == "pounce" and found == shutil.which(name, path=sysconfig.get_path("scripts"))
+    if wrapper and (package := find_spec("pounce")) and package.origin:  # which is slow to start
+        found = shutil.which(name, path=Path(package.origin).with_name("bin")) or found
     return Path(found).absolute() if found else None
+
+
+def _idaes_folders() -> list[Path]:
+    places = (("IDAES_DATA", "bin"), ("LOCALAPPDATA", "idaes/bin"))
+    named = [Path(os.environ[name], below) for name, below in places if name in os.environ]
+    return [*named, Path("~/.idaes/bin").expanduser()]
+
+
+def _environment(program: Path | None) -> dict[str, str]:
+    """IDAES's solvers need the libraries beside them, which IDAES itself puts on this path."""
+    folder = program and program.resolve().parent
+    if folder not in [place.resolve() for place in _idaes_folders()]:
+        return {}
+    name = {"darwin": "DYLD_LIBRARY_PATH", "win32": "PATH"}.get(sys.platform, "LD_LIBRARY_PATH")
+    return {name: os.pathsep.join(filter(None, [os.environ.get(name), str(folder)]))}
 
 
 def available_solvers() -> list[dict[str, str]]:
     """For each solver its name, its kind, and its version and place or else how to get it."""
     rows = []
-    for name in (*_LISTED, "pounce"):
+    for name in _LISTED:
         traits = _KNOWN[name.removesuffix("-external")]
         kind = ("global" if traits.is_global else "local") + (
             ", integers" if traits.integers else ""

@@ -1,5 +1,6 @@
 """The way back: an outside solver's .sol for an exported .nl."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
@@ -70,8 +71,8 @@ def read_solution(path: str | Path, *, extend: Extend | None = None) -> Result:
     trace.solver = f"outside ({words[0][:30]})" if words else "outside"
     claim = Backend(trace.solver).claim_of_code(answer.code, answer.message)
 
-    reply = Reply("failed" if claim == "locally_optimal" else claim, answer.message)
-    if answer.values and claim != "not_found":
+    reply = Reply(claim, answer.message, loose=True, solver=trace.solver)  # its options are unknown
+    if answer.values:
         variables, rows = (
             {entry.name: entry for entry in model.pyomo.component_data_objects(kind)}
             for kind in (pyo.Var, pyo.Constraint)
@@ -87,7 +88,7 @@ def read_solution(path: str | Path, *, extend: Extend | None = None) -> Result:
             raise InputError(f"{path}: its model has {missing[0]}, which this edit does not make")
         set_values([variables[name] for name in record.columns], answer.values)
         duals = {rows[name]: dual for name, dual in zip(record.rows, answer.duals, strict=False)}
-        reply = Reply(claim, answer.message, has_point=True, duals=duals)
+        reply = replace(reply, has_point=True, duals=duals)
     trace.record(judge(model, reply, trace.deadline))
     return summarise(trace)
 

@@ -125,7 +125,8 @@ class _Rounding:
         # An MINLP solver gets integer sizes, and starts from what IPOPT finds by moving parts.
         start = rounded.schedule or start
         model = EditedModel(start, settings.forgetting, settings.extend)
-        return best_of(model, [start], settings, self.whole.share(), 1)
+        final = best_of(model, [start], settings, self.whole.share(), 1)
+        return rounded.better_of(final) if rounded.schedule and not final.schedule else final
 
     def _move_parts(self, model: EditedModel, shapes: list[Array], limits: Limits) -> Verdict:
         """Let the model time the most promising sizes, until several in a row bring nothing."""

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 from ...data import InputError
 from ...model.editing.edited import EditedModel
-from ..backends.base import Backend
+from ...model.values import restore, snapshot
+from ..backends.base import Backend, Reply
 from ..backends.registry import find_backend
 from ..settings import Deadline, Settings
 from .descent import descend, integers_held, run
@@ -12,6 +13,7 @@ from .judge import judge
 from .verdict import Verdict
 
 BRANCHING_SECONDS = 60.0  # for each branch-and-bound solve, where no time limit is given
+SECOND_OPINION_SECONDS = 10.0
 
 
 def backend_for(model: EditedModel, settings: Settings) -> tuple[Backend, tuple[str, ...]]:
@@ -31,25 +33,38 @@ def backend_for(model: EditedModel, settings: Settings) -> tuple[Backend, tuple[
 
 def branch(model: EditedModel, backend: Backend, deadline: Deadline, verbose: bool) -> Verdict:
     """Run a branch-and-bound solver from a local solution, which is its first incumbent."""
+    before = snapshot(model.pyomo)
     with integers_held(model) as ipopt:
         local = judge(model, descend(model, ipopt, deadline), deadline)
     if local.interrupted:
         return local
     left = deadline.remaining
     seconds = BRANCHING_SECONDS if left is None else left / deadline.shares
-    own = judge(model, run(model, backend, seconds, verbose), deadline)
-    if own.status == "time_limit" and left is None:
+    try:
+        start = snapshot(model.pyomo) if local.schedule else before
+        restore(start)
+        reply = run(model, backend, seconds, verbose)
+        verdict = judge(model, reply, deadline, local)
+        if verdict.status == "infeasible" and model.integers():  # IPOPT has tried only one choice
+            restore(start)
+            other = _by_bonmin(model, deadline)
+            verdict = judge(model, replace(reply, has_point=False), deadline, other)
+    except KeyboardInterrupt:
+        return judge(model, Reply("interrupted", solver=backend.name), deadline, local)
+    if verdict.status == "time_limit" and left is None:
         warning = (
             f"{backend.name} was stopped after {BRANCHING_SECONDS:g} s on at least one N. "
             "A time limit replaces that default."
         )
-        own, local = (replace(verdict, warnings=(warning,)) for verdict in (own, local))
-    if local.schedule is None or own.status == "failed":
-        return own
-    if own.schedule and own.cost <= local.cost + 1e-5 * abs(local.cost):
-        same = own.cost >= local.cost - 1e-7 * abs(local.cost)  # and `local` has duals
-        return replace(local, status=own.status, bound=own.bound) if same else own
-    detail = f"the bundled IPOPT's start, on which {backend.name} did not improve"
-    if own.status in ("time_limit", "interrupted"):
-        return replace(local, status=own.status, bound=own.bound, detail=detail)
-    return replace(local, detail=detail)  # which refutes any proof
+        return replace(verdict, warnings=(*verdict.warnings, warning))
+    return verdict
+
+
+def _by_bonmin(model: EditedModel, deadline: Deadline) -> Verdict:
+    """A second opinion on a proof that there is no schedule."""
+    left = deadline.remaining
+    seconds = SECOND_OPINION_SECONDS if left is None else min(left, SECOND_OPINION_SECONDS)
+    verdict = judge(model, run(model, find_backend("bonmin"), seconds), deadline)
+    if verdict.interrupted:
+        raise KeyboardInterrupt
+    return verdict

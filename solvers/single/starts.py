@@ -96,14 +96,11 @@ def best_of(
                 verdict = _as_simulated(model, start, verdict, deadline)
             best, late = (best or verdict).better_of(verdict), late + (verdict.merit[0] in (1, 2))
             settled = over or verdict.status in ("optimal", "infeasible", "time_limit")
-            if settled or (count >= wanted and (best.schedule or late >= 2)):
+            if settled or (count >= wanted and ((best.schedule and not best.stalled) or late >= 2)):
                 break
     except KeyboardInterrupt:
         best = replace(best or Verdict(model.batches, ""), status="interrupted")
     assert best is not None
-    if model.edit.written and model.edit.written.assumptions:  # a proof would rest on them
-        claims = {"optimal": "locally_optimal", "infeasible": "not_found"}
-        best = replace(best, status=claims.get(best.status, best.status), bound=None)
     acted = model.edit.changed_anything if model.edited else None
     return replace(best, solver=backend.name, warnings=warnings + best.warnings, edit_acted=acted)
 
@@ -151,7 +148,7 @@ def _solve_from(
         return branch(model, backend, deadline, verbose)
     reply = descend(model, backend, deadline, verbose)
     to_beat = so_far.cost - 1e-9 * abs(so_far.cost) if so_far and so_far.schedule else np.inf
-    if reply.has_point and model.cost() >= to_beat:
+    if reply.claim == "locally_optimal" and reply.has_point and model.cost() >= to_beat:
         reply = replace(reply, has_point=False)  # which spares the check
     return judge(model, reply, deadline)
 
@@ -166,7 +163,8 @@ def _as_simulated(
     checked = judge(model, Reply("time_limit", has_point=True, bound=verdict.bound), deadline)
     if checked.schedule is None:
         return verdict
-    return replace(checked, status=verdict.status, detail="the simulated start, not optimised")
+    detail = "the simulated start, not optimised"
+    return replace(checked, status=verdict.status, detail=detail, warnings=verdict.warnings)
 
 
 def _runaway(instance: Instance, batches: int) -> Verdict:

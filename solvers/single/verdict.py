@@ -35,6 +35,7 @@ class Verdict:
     solver: str = ""
     warnings: tuple[str, ...] = ()
     edit_acted: bool | None = None
+    stalled: bool = False  # a schedule at which a solver gave up, so that another start is due
 
     @property
     def merit(self) -> Merit:

@@ -1,0 +1,114 @@
+"""MAiNGO through maingopy. It takes no interrupt, so one loses its point, though not its bound."""
+
+import math
+import re
+import signal
+from typing import Any
+
+from ...data import InputError
+from ...model.equations.declare import Model
+from . import process
+from .algebra import Algebra, Functions
+from .base import GAP, Claim, Reply
+from .library import Library
+from .refusals import bad_option
+
+_CLAIMS: dict[str, Claim] = {"GLOBALLY_OPTIMAL": "optimal", "INFEASIBLE": "infeasible"}
+_FUNCTIONS = ("exp", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh")
+_TINY = 1e-12
+_NO_FILES = ("writeResultFile", "writeCsv", "writeJson")
+
+
+class Maingo(Library):
+    package = "maingopy"
+
+    def solve(self, api: Any, model: Model, seconds: float | None, verbose: bool) -> Reply:
+        algebra = Algebra(model, self.name, _functions(api))
+        if algebra.contradictory:
+            return Reply("not_found", "a bound or a constraint on fixed variables is broken")
+        problem = _problem(api, algebra)
+        solver = api.MAiNGO(problem)
+        settings: dict[str, Any] = {"epsilonR": 10 * GAP, "epsilonA": 1e-9}
+        settings |= dict.fromkeys(_NO_FILES, 0)
+        settings["loggingDestination"] = int(verbose or process.CAN_FORK)
+        limit = math.inf if seconds is None else max(int(seconds + 0.3), 1)
+        if seconds is not None:  # it takes whole seconds, and no wall time under 10
+            settings |= {"maxTime": limit, "maxwTime": max(limit, 10)}
+        for key, value in (settings | dict(self.options)).items():
+            if not isinstance(value, int | float):
+                raise bad_option(self, "its options are numbers", key)
+            if not solver.set_option(key, value):
+                raise bad_option(self, "it has no such option", key)
+        if process.CAN_FORK:  # Python would put the signal off until the solve is over
+            signal.signal(signal.SIGINT, signal.SIG_DFL)
+        status = solver.solve().name
+
+        found = status in ("GLOBALLY_OPTIMAL", "FEASIBLE_POINT")
+        if found:
+            algebra.load(solver.get_solution_point())
+        late = solver.get_wallclock_solution_time() >= limit
+        claim = _CLAIMS.get(status, "time_limit" if late else "feasible")
+        bound = algebra.bound(solver.get_final_LBD())
+        return Reply(claim, status.lower().replace("_", " "), found, bound)
+
+    def bound_in(self, log: str, model: Model) -> float | None:
+        """The last in its table of iterations, lowered to allow for the seven printed digits."""
+        found = re.findall(r"^[ *]*\d+ +(-?\d\.\d{6}E[-+]\d+) ", log, re.MULTILINE | re.IGNORECASE)
+        if not found:
+            return None
+        bound = float(found[-1])
+        return Algebra(model, self.name, {}).bound(bound - 1e-6 * abs(bound))
+
+
+def _functions(api: Any) -> Functions:
+    """MAiNGO gives up if the bounds let an argument leave its domain, so each is held inside."""
+
+    def log(x: Any) -> Any:
+        return api.log(api.max(x, _TINY))
+
+    def power(x: Any, y: Any) -> Any:
+        if isinstance(x, float):
+            return api.exp(math.log(x) * y)
+        if not isinstance(y, float):
+            return api.exp(log(x) * y)
+        if y.is_integer():
+            return api.pow(x, int(y))
+        return api.pow(api.max(x, 0.0 if y > 0 else _TINY), y)
+
+    return {name: getattr(api, name) for name in _FUNCTIONS} | {
+        "abs": api.fabs,
+        "log": log,
+        "log10": lambda x: log(x) / math.log(10),
+        "pow": power,
+        "sqrt": lambda x: api.sqrt(api.max(x, 0.0)),
+    }
+
+
+def _problem(api: Any, algebra: Algebra) -> Any:
+    for column in algebra.columns:
+        if math.isinf(column.upper - column.lower):
+            raise InputError(f"{column.name}: maingo needs both its bounds; give it bounds=(…, …)")
+
+    class Problem(api.MAiNGOmodel):
+        def get_variables(self) -> list[Any]:
+            kinds = {True: api.VT_INTEGER, False: api.VT_CONTINUOUS}
+            return [
+                api.OptimizationVariable(api.Bounds(c.lower, c.upper), kinds[c.integer], c.name)
+                for c in algebra.columns
+            ]
+
+        def get_initial_point(self) -> list[float]:
+            return [column.start for column in algebra.columns]
+
+        def evaluate(self, columns: list[Any]) -> Any:
+            algebra.use(columns)
+            rows, result = list(algebra.rows()), api.EvaluationContainer()
+            ranges = [row for row in rows if row[0] != row[2]]
+            result.objective = algebra.objective()
+            result.eq = [body - lower for lower, body, upper in rows if lower == upper]
+            result.ineq = [lower - body for lower, body, _ in ranges if lower > -math.inf] + [
+                body - upper for _, body, upper in ranges if upper < math.inf
+            ]
+            return result
+
+    return Problem()

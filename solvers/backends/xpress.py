@@ -1,0 +1,79 @@
+"""FICO Xpress through its Python package, with the global solver chosen."""
+
+import operator
+import warnings
+from typing import Any
+
+from ...model.equations.declare import Model
+from .algebra import Algebra
+from .base import GAP, Claim, Reply
+from .library import Library
+from .refusals import bad_option, no_licence
+
+_STOPS: dict[str, Claim] = {"TIMELIMIT": "time_limit", "CTRLC": "interrupted", "MIPGAP": "optimal"}
+_ENDS: dict[str, Claim] = {"OPTIMAL": "optimal", "INFEASIBLE": "infeasible"}
+_FUNCTIONS = ("exp", "log", "log10", "sqrt", "sin", "cos", "tan", "asin", "acos", "atan", "abs")
+
+
+class Xpress(Library):
+    package = "xpress"
+
+    def solve(self, api: Any, model: Model, seconds: float | None, verbose: bool) -> Reply:
+        functions = {name: getattr(api, name) for name in _FUNCTIONS}
+        algebra = Algebra(model, self.name, functions | {"pow": operator.pow})
+        if algebra.contradictory:
+            return Reply("not_found", "a bound or a constraint on fixed variables is broken")
+        try:
+            with warnings.catch_warnings(action="ignore"):  # that the licence is pip's own
+                problem = api.problem()
+        except Exception as error:
+            raise no_licence(self, error) from error
+        settings = {"outputlog": int(verbose), "nlpsolver": 2, "miprelstop": GAP}
+        settings |= {} if seconds is None else {"timelimit": max(seconds, 1e-3)}
+        for key, value in (settings | dict(self.options)).items():
+            try:
+                problem.setControl(key.lower(), value)
+            except Exception as error:
+                raise bad_option(self, error, key) from error
+        try:
+            columns = _fill(api, problem, algebra)
+            ending, outcome = problem.optimize()
+        except api.SolverError as error:
+            if "The maximum is" in str(error):  # of rows and columns, or of formulas
+                raise no_licence(self, error) from error
+            raise
+
+        found = outcome.name in ("OPTIMAL", "FEASIBLE")
+        if found:
+            algebra.load(problem.getSolution(columns))
+        status, claim = outcome.name, _ENDS.get(outcome.name, "feasible")
+        if ending.name == "STOPPED":
+            status = api.StopType(problem.attributes.stopstatus).name
+            claim = _STOPS.get(status, "feasible")
+        if problem.controls.nlpsolver != 2:  # the user chose a local solver, which proves nothing
+            local: dict[Claim, Claim] = {"optimal": "locally_optimal", "infeasible": "not_found"}
+            return Reply(local.get(claim, claim), status.lower(), found)
+        return Reply(claim, status.lower(), found, algebra.bound(problem.attributes.bestbound))
+
+
+def _fill(api: Any, problem: Any, algebra: Algebra) -> list[Any]:
+    columns = [
+        problem.addVariable(
+            lb=max(column.lower, -api.infinity),
+            ub=min(column.upper, api.infinity),
+            vartype=api.integer if column.integer else api.continuous,
+        )
+        for column in algebra.columns
+    ]
+    algebra.use(columns)
+    problem.addConstraint(
+        [
+            api.constraint(body=body, lb=max(lower, -api.infinity), ub=min(upper, api.infinity))
+            for lower, body, upper in algebra.rows()
+        ]
+    )
+    problem.setObjective(algebra.objective())
+    start = [column.start for column in algebra.columns]
+    problem.nlpSetInitVal(columns, start)
+    problem.addMipSol(start, columns)
+    return columns
