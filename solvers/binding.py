@@ -9,11 +9,29 @@ from pyomo.core.expr.visitor import identify_variables
 
 from ..model.editing.edited import EditedModel
 from ..model.editing.residuals import equation_of, gradient, row_scale, slack, typical_size
+from ..model.values import holding, restore
 from .result import Binding
+from .settings import Deadline
+from .single.descent import polish
+from .single.verdict import Verdict
 
 Duals = Mapping[Any, float]
 _DEFINITIONS = {f"({number})" for number in range(22, 28)}  # they always bind, and limit nothing
 _TIGHT = 1e-5
+
+
+def duals_of(best: Verdict, deadline: Deadline, sizes_held: bool) -> Duals:
+    """The solver's duals. Branching gives none, so IPOPT adds them, with the integers held."""
+    model = best.model
+    if best.duals or model is None or best.interrupted or deadline.passed:
+        return best.duals
+    if not model.edited or all(v.parent_component().name == "Q" for v in model.integers()):
+        return best.duals
+    with holding((q, q.value) for q in model.pyomo.Q.values() if sizes_held):
+        reply = polish(model, deadline)
+    same = abs(model.cost() - best.cost) <= 1e-6 * abs(best.cost)
+    restore(best.values)
+    return reply.duals if same else {}
 
 
 def binding(model: EditedModel, duals: Duals, sizes_held: bool) -> tuple[Binding, ...]:

@@ -9,7 +9,7 @@ from ..data.instance import remarks
 from ..model.formulations import formulation_of
 from ..model.numerics.times import experience_cap
 from ..model.values import restore
-from .binding import binding
+from .binding import binding, duals_of
 from .bound import lead_time_bound, lower_bound
 from .result import Attempt, Result
 from .search.trace import Trace
@@ -40,10 +40,10 @@ def summarise(trace: Trace, continuous: Trace | None = None) -> Result:
     m, name, replaced = best.model.pyomo, best.model.objective.name, best.model.edit.replaced
     if m.component("dual") is None:  # local, so that no later solve is asked for duals
         m.dual = pyo.Suffix(direction=pyo.Suffix.LOCAL)
-    m.dual.update(best.duals)
+    held = trace.instance.whole_parts or trace.method == "given sizes"
+    m.dual.update(duals := duals_of(best, trace.deadline, held))
     if written := best.model.edit.written:
         written.settle()  # the Booleans are not among the values
-    held = trace.instance.whole_parts or trace.method == "given sizes"
     if name == "flow_time" and name in replaced:
         name = "edited flow_time"
     is_flow_time = name == "flow_time" and best.model.objective.is_minimizing()
@@ -57,7 +57,7 @@ def summarise(trace: Trace, continuous: Trace | None = None) -> Result:
         maximised=not best.model.objective.is_minimizing(),
         replaced=tuple(sorted(replaced)),
         values=best.model.edit.values(),
-        binding=binding(best.model, best.duals, held),
+        binding=binding(best.model, duals, held),
         model=m,
     )
 
