@@ -81,7 +81,7 @@ def _put(m: Model, variable: Any, values: Array, scale: Array | float) -> None:
     for index, entry in variable.items():
         if not entry.fixed:
             j, i = index if values.ndim == 2 else (1, index)
-            entry.set_value(_within(entry, rows[j - 1][i - 1]), skip_validation=True)
+            entry.set_value(within(entry, rows[j - 1][i - 1]), skip_validation=True)
             m.scaling_factor[entry] = 1 / (scales[j - 1][i - 1] or 1)
 
 
@@ -119,7 +119,8 @@ def holding(values: Iterable[tuple[Any, float]]) -> Iterator[None]:
             variable.unfix()
 
 
-def _within(variable: Any, value: float) -> float:
+def within(variable: Any, value: float) -> float:
+    """The nearest to `value` that the bounds of `variable` allow."""
     lower, upper = variable.bounds
     if lower is not None and value < lower:
         return lower

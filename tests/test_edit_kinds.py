@@ -4,6 +4,7 @@ import csv
 import importlib
 import math
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 import pyomo.environ as pyo
@@ -385,6 +386,44 @@ def fixed_at_nan(m):
 def fixed_at_nothing(m):
     m.x = pyo.Var()
     m.x.fix()
+
+
+@refused("on: is fixed, but has no value")
+def a_boolean_fixed_at_nothing(m):
+    m.on = pyo.BooleanVar()
+    m.on.fix()
+    m.rule = pyo.LogicalConstraint(expr=m.on)
+
+
+@refused("x: is fixed at 0.5, but must be whole")
+def half_a_binary(m):
+    m.x = pyo.Var(domain=pyo.Binary)
+    m.x.fix(0.5, skip_validation=True)
+
+
+@refused("one: a weight is NaN")
+def a_nan_weight(m):
+    m.one = pyo.SOSConstraint(var=m.Q, sos=2, weights={1: 1, 2: math.nan, 3: 2})
+
+
+@refused("deep: is nested too deeply")
+def a_long_chain(m):
+    m.deep = pyo.Constraint(expr=reduce(lambda x, _: (x + 1) / 2, range(1500), m.Q[1]) <= 9)
+
+
+@refused("m.Q must stay")
+def a_deleted_size(m):
+    del m.Q[2]
+
+
+@refused(r"cap: log\(beta\[1,1\]\) cannot be evaluated")
+def a_logarithm_of_a_fixed_zero(m):
+    m.cap = pyo.Constraint(expr=m.Q[1] + pyo.log(m.beta[1, 1]) <= 3)
+
+
+@refused("total: .* cannot be evaluated")
+def a_quotient_by_a_fixed_zero(m):
+    add_cost(m, m.Q[1] / m.beta[1, 1])
 
 
 @refused("cap: later has no expression")

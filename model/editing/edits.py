@@ -14,10 +14,11 @@ from pyomo.repn import generate_standard_repn
 from ...data import InputError
 from ..curves import Array
 from ..equations.declare import Model
+from ..values import within
 from .extension import Extend
 from .kinds import enclosing
 from .original import Original, unread_suffixes
-from .residuals import value_of
+from .residuals import errors_unlogged, value_of
 from .rewriting import rewrite
 from .rewriting.written import Written
 
@@ -84,7 +85,8 @@ def apply_edit(m: Model, extend: Extend | None) -> Edit:
     replaced, same, changed = original.compare()
     added, warnings = original.added(), unread_suffixes(m)
     own = _own_entries(added)
-    written = rewrite(m, same, near)
+    with errors_unlogged():
+        written = rewrite(m, same, near)
     if (objective := active_objective(m)) is None:
         raise InputError("extend: the model is left with no active objective")
     if m.component("break_offset") is not None and not _is_active(m, "forgetting_gradient"):
@@ -92,11 +94,15 @@ def apply_edit(m: Model, extend: Extend | None) -> Edit:
 
     rows = [r for r in m.component_data_objects(pyo.Constraint, active=True) if id(r) not in same]
     moved = [(v, was, v.fixed) for v, was in bounds if id(v) in were_free and id(v) not in same]
-    used = (v for part in (*rows, objective) for v in identify_variables(part.expr))
+    used = [v for part in (*rows, objective) for v in identify_variables(part.expr)]
+    for variable in used:
+        if variable.value is None:
+            variable.set_value(within(variable, 0), skip_validation=True)
+    written.restart()
     uses_gradient = (
         "retained_experience" in unchecked(tuple(replaced))
         or any(variable.parent_component() is m.f for variable, _ in changed)
-        or (len(m.f) > 0 and any(variable.parent_component() is m.f for variable in used))
+        or any(variable.parent_component() is m.f for variable in used)
     )
     acted = added or replaced or changed or not objective.is_minimizing() or original.is_retuned()
     return Edit(
@@ -153,15 +159,15 @@ def has_integers(m: Model) -> bool:
 
 def size_limits(m: Model, edit: Edit) -> tuple[Array, Array]:
     """The least and most of each Q, by its bounds and by constraints on that Q alone."""
-    limits = np.array([(q.value, q.value) if q.fixed else q.bounds for q in m.Q.values()], float)
+    limits = np.array([q.bounds for q in m.Q.values()], float)
     limits = np.where(np.isnan(limits), [0, np.inf], limits)
+    for limit, q in zip(limits, m.Q.values(), strict=True):
+        if q.fixed:
+            limit[:] = max(limit[0], q.value), min(limit[1], q.value)
     for row in (*rows_of(m, SIZE_LIMITS), *edit.rows):
         if pyo.polynomial_degree(row.body) != 1:
             continue
-        try:
-            form = generate_standard_repn(row.body, quadratic=False)
-        except (ArithmeticError, TypeError, ValueError):  # a term with no value; the solve names it
-            continue
+        form = generate_standard_repn(row.body, quadratic=False)
         if len(form.linear_vars) == 1 and form.linear_vars[0].parent_component() is m.Q:
             ends = np.array([row.lb, row.ub], float)
             ends = np.where(np.isnan(ends), [-np.inf, np.inf], ends)

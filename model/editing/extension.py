@@ -1,7 +1,6 @@
 """A user's functions and files as one edit, which points to their line when one fails."""
 
 import hashlib
-import logging
 import re
 import sys
 import traceback
@@ -17,6 +16,7 @@ from ...data import InputError
 from ...data.text import read_bytes
 from ..equations.declare import Model
 from .parameters import REQUIRED, Values, as_saved, like_default, signature_of
+from .residuals import errors_unlogged
 
 Extend = Callable[..., object]  # takes the model, and any parameters of its own
 
@@ -143,18 +143,14 @@ def _place(step: Extend) -> str:
 @contextmanager
 def _blaming(step: Extend, context: str) -> Iterator[None]:
     """Run the user's code with a file's neighbours importable, and name its line if it fails."""
-    logger, place = logging.getLogger("pyomo.core"), _place(step)
+    place = _place(step)
     folders = [str(Path(place).resolve().parent)] if isinstance(step, ExtensionFile) else []
     code = getattr(step, "__code__", None)
     file = code.co_filename if code else place
-
-    def below_error(record: logging.LogRecord) -> bool:
-        return record.levelno < logging.ERROR  # Pyomo logs each error that it also raises
-
-    logger.addFilter(below_error)
     sys.path += folders
     try:
-        yield
+        with errors_unlogged():
+            yield
     except (Exception, SystemExit) as error:
         frames = traceback.extract_tb(error.__traceback__)
         lines = [frame.lineno for frame in frames if frame.filename == file]
@@ -166,4 +162,3 @@ def _blaming(step: Extend, context: str) -> Iterator[None]:
     finally:
         for folder in folders:
             sys.path.remove(folder)
-        logger.removeFilter(below_error)

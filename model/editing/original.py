@@ -37,6 +37,7 @@ class Original:
             for family in m.component_objects((pyo.Constraint, pyo.Objective))
         }
         self.variables = [(v, state_of(v)) for v in m.component_data_objects(pyo.Var)]
+        self.lengths = {family.name: len(family) for family in m.component_objects(pyo.Var)}
         self.data = {
             name: _content(component)
             for name, component in self.components.items()
@@ -56,11 +57,8 @@ class Original:
                         "has no effect; change the instance, or replace the equations that use "
                         "it and give your own another name"
                     )
-            elif component.ctype is pyo.Var and not same:
+            elif name in self.lengths and not (same and len(component) == self.lengths[name]):
                 raise InputError(f"m.{name} must stay; fix it, or replace its equation")
-        for variable, _ in self.variables:
-            if variable.parent_component() is None:
-                raise InputError("an entry of a built-in variable is deleted; fix it instead")
         for name in ("smoothing", "break_offset"):
             if name in self.data and not all(map(_is_number, _content(m.component(name)).values())):
                 raise InputError(f"m.{name}: is NaN or has no value; give a number")

@@ -1,8 +1,10 @@
 """Hold the values in a Pyomo model to that model, whatever it has been edited into."""
 
+import logging
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import pyomo.environ as pyo
@@ -13,6 +15,23 @@ from ..check import TOLERANCE, Violation
 from ..equations.declare import Model
 from ..equations.maximum import smoothed_by
 from .evaluation import evaluated
+
+
+@contextmanager
+def errors_unlogged() -> Iterator[None]:
+    """Pyomo logs, at length, each error that it also raises."""
+
+    def below_error(record: logging.LogRecord) -> bool:
+        return record.levelno < logging.ERROR
+
+    loggers = [logging.getLogger(name) for name in ("pyomo.core", "pyomo.common.numeric_types")]
+    for logger in loggers:
+        logger.addFilter(below_error)
+    try:
+        yield
+    finally:
+        for logger in loggers:
+            logger.removeFilter(below_error)
 
 
 def check_model(m: Model, tolerance: float = TOLERANCE) -> list[Violation]:

@@ -142,7 +142,8 @@ class _Narrowing:
 
 def _worded(found: _Narrowing, demands: list[Demand], shop: list[Any], place: str) -> Conflict:
     model, rows = found.soft.model, [row for demand in demands for row in demand.rows]
-    names = _names(demands) + tuple(dict.fromkeys(_pressed(model, [row.hard for row in rows])))
+    asked = [row.hard for d in demands if d.family not in SIZE_LIMITS for row in d.rows]
+    names = _names(demands) + tuple(dict.fromkeys(_pressed(model, asked)))
     least = 1e-5 * max(found.pulls(row.soft, row.scale) for row in rows)
     pulling = [row for row in shop if found.pulls(row, row_scale(model.pyomo, row)) > least]
     numbers = sorted({equation_of(row.parent_component())[0] for row in pulling} - {""})
@@ -171,7 +172,7 @@ def _pressed(model: EditedModel, rows: list[Any]) -> Iterator[str]:
     m, written = model.pyomo, model.edit.written
     for variable in (v for row in rows for v in identify_variables(row.body, include_fixed=False)):
         helper = written and written.origin(variable) is not variable
-        if not (helper or variable.is_binary() or variable.parent_component() is m.Q):
+        if not (helper or variable.is_binary()):
             for side, bound in zip(("lb", "ub"), variable.bounds, strict=True):
                 near = 1e-5 * typical_size(m, variable)
                 if bound is not None and abs(variable.value - bound) <= near:

@@ -59,7 +59,12 @@ def rewrite(
             raise InputError(f"{objective.name}: is in a disjunct; set a cost variable there")
     rows = [half for row in own(pyo.Constraint) for half in split_range(written, row)]
     for source in rows + own(pyo.Objective):
-        (terms := Terms(written, source, smooth)).run()
+        try:
+            (terms := Terms(written, source, smooth)).run()
+        except RecursionError:
+            raise InputError(
+                f"{source.name}: is nested too deeply; name its parts by Var"
+            ) from None
         if terms.has_pieces:
             _rewrite_pieces(written, source)
     if "LogicalConstraint" in kinds:
@@ -73,8 +78,6 @@ def rewrite(
             if function.ctype.__name__ == "PiecewiseLinearFunction":
                 function.deactivate()
         kinds_in(m, PLAIN)
-    if smooth:
-        written.restart()
     return written
 
 
@@ -116,6 +119,8 @@ def _require_numbers(variable: Any) -> None:
             raise InputError(f"{variable.name}: is fixed, but has no value; give it one")
     elif not math.isfinite(variable.value):
         raise InputError(f"{variable.name}: its value is {variable.value}; give a number")
+    elif variable.fixed and variable.is_integer() and variable.value % 1:
+        raise InputError(f"{variable.name}: is fixed at {variable.value}, but must be whole")
 
 
 def _rewrite_logic(written: Written) -> None:
@@ -124,6 +129,9 @@ def _rewrite_logic(written: Written) -> None:
         for boolean in active(written.m, pyo.BooleanVar)
         if boolean.parent_block().ctype is not Disjunct or boolean.local_name != "indicator_var"
     ]
+    for boolean in written.booleans:
+        if boolean.fixed and boolean.value is None:
+            raise InputError(f"{boolean.name}: is fixed, but has no value; give it one")
     transformation = pyo.TransformationFactory("contrib.logical_to_disjunctive")
     for rule in active(written.m, pyo.LogicalConstraint):
         with written.transforming(rule):

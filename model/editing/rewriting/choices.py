@@ -59,6 +59,8 @@ def rewrite_ordered_sets(written: Written, rows: list[Any], near: ComponentMap) 
     """One binary for each run of `level` neighbours that may be other than zero."""
     sets, needed = active(written.m, pyo.SOSConstraint), ComponentMap()
     for ordered in sets:
+        if any(math.isnan(weight) for _, weight in ordered.get_items()):
+            raise InputError(f"{ordered.name}: a weight is NaN; give a number")
         for variable in ordered.get_variables():
             needed[variable] = ordered
             if isinstance(variable.parent_block(), PiecewiseData):

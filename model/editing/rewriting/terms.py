@@ -10,8 +10,10 @@ from pyomo.core.expr.numvalue import native_types
 from pyomo.core.expr.relational_expr import RangedExpression
 from pyomo.core.expr.visitor import identify_variables
 from pyomo.gdp import Disjunction
+from pyomo.repn import generate_standard_repn
 
 from ....data import InputError
+from ...values import within
 from ..kinds import in_disjunct
 from ..residuals import value_of
 from .ranges import interval
@@ -65,8 +67,16 @@ def _start_off_zero(argument: Any) -> None:
     """A variable with no value would start at 0, where a quotient or a root has no derivative."""
     for variable in identify_variables(argument, include_fixed=False):
         if variable.value is None:
-            lower, upper = interval(variable)
-            variable.set_value(min(max(1, lower), upper), skip_validation=True)
+            variable.set_value(within(variable, 1), skip_validation=True)
+
+
+def _never_has_a_value(node: Any) -> bool:
+    """As log(α) of a first batch, whose α is fixed at 0, or a quotient by it."""
+    if isinstance(node, nodes.DivisionExpression):
+        divisor = node.args[1]
+        return value_of(divisor) == 0 and generate_standard_repn(divisor).is_fixed()
+    partial = isinstance(node, nodes.PowExpression | nodes.UnaryFunctionExpression)
+    return partial and value_of(node) is None and node.is_fixed()
 
 
 def nodes_of(expression: Any) -> Iterator[Any]:
@@ -163,6 +173,8 @@ class Terms:
         parts = [self._plain(a, sign and sign * _slope(node, i)) for i, a in enumerate(node.args)]
         if isinstance(node, nodes.DivisionExpression | nodes.PowExpression):
             _start_off_zero(parts[isinstance(node, nodes.DivisionExpression)])
+        if _never_has_a_value(node):
+            raise self._refusal(f"{str(node):.60} cannot be evaluated, for any schedule")
         if restricted(node) is not None and not pyo.is_fixed(parts[0]):
             _start_off_zero(parts[0])
             parts[0] = self._never_negative(parts[0])
