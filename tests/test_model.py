@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 import pyomo.environ as pyo
 import pytest
 from helpers import FORMULATIONS, small_shop, with_machines
@@ -31,7 +32,7 @@ class Solved:
 
     def __init__(self, formulation):
         self.formulation, self.physical = formulation, formulation == "physical"
-        self.model = solve(small_shop(formulation), batches=N).model
+        self.model = solve(small_shop(formulation, max_batch=11), batches=N).model
         for name in ("Q", "B", "T", "alpha", "beta", "f", "I", "J", "s", "t", "ell"):
             setattr(self, name, self.model.component(name).extract_values())
         self.d, self.delta = self.model.d.value, self.model.delta.value
@@ -153,6 +154,26 @@ def test_minimum_batch(v):
     assert min(v.Q.values()) < 2.8
     sizes = solve(small_shop(v.formulation, min_batch=2.8), batches=N).schedule.sizes
     assert sizes.min() == approx(2.8)
+
+
+@family("maximum_batch", 29, "Q[2]", 12)
+def test_maximum_batch(v):
+    assert max(v.Q.values()) > 3.1
+    sizes = solve(small_shop(v.formulation, max_batch=3.1), batches=N).schedule.sizes
+    assert sizes.max() == approx(3.1)
+
+
+def test_an_experienced_operator_with_a_fastest_time_works_at_the_integral():
+    shop = with_machines(small_shop("physical"), experience=[40, 0, 7], fastest_time=[1, 3, 0])
+    schedule = solve(shop, batches=N).schedule
+    assert schedule.experience[:, -1] == approx([41, 1, 8])
+    for j, machine in enumerate(shop.machines):
+        floor, rest = machine.fastest_time, machine.unit_time - machine.fastest_time
+        for i, size in enumerate(schedule.sizes):
+            x = np.linspace(0, size, 2001)
+            pace = floor + rest * (schedule.experience[j, i] + x) ** -machine.learning
+            worn = 1 + shop.deterioration * (schedule.wear[j, i] + x)
+            assert schedule.duration[j, i] == approx(np.trapezoid(pace * worn, x), rel=1e-5)
 
 
 def test_every_family_has_a_test_a_number_and_a_meaning(v):

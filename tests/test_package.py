@@ -51,5 +51,7 @@ def test_help_imports_nothing_heavy(spawn):
 
 def test_imports_go_only_to_an_earlier_folder():
     for place, folder in enumerate(FOLDERS):
-        source = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob(f"{folder}/*.py"))
-        assert set(re.findall(r"from \.\.(\w+)", source)) <= set(FOLDERS[:place])
+        for path in ROOT.glob(f"{folder}/**/*.py"):
+            dots = re.escape("." * len(path.relative_to(ROOT).parts))
+            imported = re.findall(rf"from {dots}(\w+)", path.read_text(encoding="utf-8"))
+            assert set(imported) <= set(FOLDERS[:place]), path

@@ -110,6 +110,22 @@ def test_a_point_that_fails_the_check_is_not_returned(monkeypatch):
     assert (result.schedule, result.search[0].status) == (None, "failed")
 
 
+def test_the_best_is_held_to_the_pyomo_model_though_the_others_are_not(monkeypatch):
+    """A wrong f is beyond the plain check, which has no f."""
+    run = Bundled.run
+
+    def careless(self, model, *rest):
+        reply = run(self, model, *rest)
+        if len(model.batches) == 19:
+            model.f[1, 1].value += 1
+        return reply
+
+    monkeypatch.setattr(Bundled, "run", careless)
+    result = solve("paper:12", search="bracket")
+    assert result.batches in (18, 20)
+    assert {a.batches: a.status for a in result.search}[19] == "failed"
+
+
 @pytest.mark.parametrize("whole_parts", [False, True])
 def test_the_time_limit_gives_a_checked_schedule(whole_parts):
     result = solve(
@@ -168,6 +184,7 @@ MACHINES = st.builds(
     learning=zero_or(0.01, 0.95),
     forgetting_time=st.none() | st.floats(0.1, 1e4),
 )
+SKILLS = st.tuples(zero_or(0.5, 1e5), zero_or(0.01, 1))  # experience; t∞ as a share of t
 SHOPS = st.builds(
     Instance,
     formulation=st.sampled_from(FORMULATIONS),
@@ -181,9 +198,16 @@ SHOPS = st.builds(
 
 
 @settings(max_examples=40, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
-@given(SHOPS)
-def test_a_random_shop_gives_a_valid_schedule_or_an_honest_failure(shop):
-    result = solve(shop, bound=True)
+@given(SHOPS, st.lists(SKILLS, min_size=3, max_size=3), st.none() | st.floats(5, 8))
+def test_a_random_shop_gives_a_valid_schedule_or_an_honest_failure(shop, skills, max_batch):
+    if shop.formulation == "physical":
+        pairs = list(zip(shop.machines, skills, strict=False))
+        shop = with_machines(
+            shop,
+            experience=[experience for _, (experience, _) in pairs],
+            fastest_time=[share * machine.unit_time for machine, (_, share) in pairs],
+        )
+    result = solve(shop.replace(max_batch=max_batch), bound=True)
     assert json.loads(result.to_json(), parse_constant=pytest.fail)["status"] == result.status
     if result.schedule is not None:
         assert check_schedule(result.schedule) == []

@@ -1,15 +1,18 @@
 """Whole parts, and the timing of given sizes."""
 
+import csv
+
 import numpy as np
 import pyomo.environ as pyo
 import pytest
 from enumeration import enumerated
-from helpers import FORMULATIONS, case, saved, small_shop
+from helpers import CASES, EXAMPLES, FORMULATIONS, case, saved, small_shop
 from pytest import approx
 from shops import random_shop
 
 from flowbatch.model import check_schedule
-from flowbatch.solvers import evaluate, lower_bound, solve
+from flowbatch.solvers import check_result, evaluate, lower_bound, solve
+from flowbatch.solvers.search import whole
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -94,3 +97,27 @@ def test_the_shortest_lead_time_is_one_that_whole_parts_can_meet(formulation):
     shop = small_shop(formulation, whole_parts=True, due_date=20)
     lead_time = solve(shop).shortest_lead_time
     assert solve(shop.replace(due_date=lead_time * (1 + 1e-6))).schedule is not None
+
+
+def test_the_garment_shop_gets_a_checked_plan():
+    with (CASES / "floor" / "expected.csv").open() as stream:
+        expected = float(next(csv.DictReader(stream))["flow_time"])
+    result = solve(case("floor/garment"))
+    assert result.flow_time == approx(expected, rel=5e-4)
+    assert not check_result(result)
+    assert result.schedule.sizes.max() <= result.instance.max_batch
+
+
+def test_an_edit_on_times_guides_the_rounding():
+    """No rounding of the best fractions keeps to this limit."""
+    result = solve("paper:12", batches=17, whole_parts=True, extend=EXAMPLES / "limit_waiting.py")
+    assert max(result.model.J.extract_values().values()) < 20 + 1e-4
+    assert result.flow_time < 56_000
+
+
+def test_sizes_that_an_edits_binaries_rule_out_are_never_solved(monkeypatch):
+    timed, time_sizes = [], whole.time_sizes
+    monkeypatch.setattr(whole, "time_sizes", lambda *a: timed.append(a[1]) or time_sizes(*a))
+    result = solve(case("edits/shop", whole_parts=True), extend=CASES / "edits/own_binaries.py")
+    assert result.flow_time == approx(298)
+    assert {sum(sizes > 3) for sizes in timed} <= {0, 1}

@@ -12,7 +12,7 @@ from ...model.numerics.simulation import Simulation, simulate
 
 Sizes = tuple[int, ...]
 Limits = tuple[Array, Array]
-OPERATIONS = 12_000  # simulated in one round of moves
+EFFORT = 1200  # sizes simulated in one round of moves, times the root of their operations
 ROUNDS, IDLE_ROUNDS = 25, 3  # at most, and in a row with no gain
 PARENTS = 6  # the best sizes so far, from which a round moves
 
@@ -73,7 +73,7 @@ def descend(
     merits = dict(zip(keys_of(seeds), np.minimum(late, early).tolist(), strict=True))
     timing = bool(early.min() < late.min())
     operations, rng = seeds.shape[1] * len(instance.machines), np.random.default_rng(0)
-    rows, idle, best = int(np.clip(OPERATIONS / operations, 12, 300)), 0, min(merits.values())
+    rows, idle, best = int(np.clip(EFFORT / operations**0.5, 12, 300)), 0, min(merits.values())
     for _ in range(min(ROUNDS, rows // 3)):
         leaders = np.array(sorted(merits, key=merits.__getitem__)[:PARENTS], dtype=float)
         near = [moves(leaders[0], limits, 4 * rows), *(_leaps(q, rows // 4, rng) for q in leaders)]
