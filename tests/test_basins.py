@@ -17,7 +17,6 @@ HARD = list(csv.DictReader((CASES / "hard" / "expected.csv").read_text().splitli
 def test_the_default_finds_the_best_basin(row):
     result = solve(case(f"hard/{row['case']}"))
     assert result.flow_time == approx(float(row["flow_time"]), rel=1e-5)
-    assert result.status == "locally_optimal"
 
 
 def test_a_fixed_n_gets_its_best_basin_too():

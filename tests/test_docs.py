@@ -54,7 +54,7 @@ def test_links_lead_somewhere(page):
 
 
 def test_every_equation_is_documented_under_its_number():
-    model = build_model(small_shop(), 3)
+    model = build_model(small_shop(max_batch=8), 3)
     for part in model.component_objects((pyo.Constraint, pyo.Objective)):
         assert f"| {equation_of(part)[0]} | `{part.name}` |" in text_of("model.md")
 
