@@ -174,6 +174,10 @@ def export(
     shop: ShopFlags,
     model: ModelFlags,
     solver: SolverFlags,
+    names: Annotated[
+        bool,
+        typer.Option(help="Write .row and .col beside an .nl. Some Couenne builds abort on them."),
+    ] = True,
 ) -> int:
     """Write the model of the best N, or of --batches, for another solver."""
     instance = shop.load(source)
@@ -182,7 +186,8 @@ def export(
     from .output import progress
 
     with progress(solver.verbose) as show:
-        done = solvers.export(instance, out, progress=show, **model.keywords(), **solver.keywords())
+        keywords = model.keywords() | solver.keywords()
+        done = solvers.export(instance, out, names=names, progress=show, **keywords)
     print_export(done)
     if done.result.status == "interrupted":
         return INTERRUPTED

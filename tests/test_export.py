@@ -122,3 +122,16 @@ def test_a_sol_that_may_answer_another_model_gets_a_warning(cli):
     words = cli("report", answer, "--extend", edit).words
     assert "may answer an earlier export" in words
     assert "The edit differs" in words
+
+
+def test_an_nl_without_names_leaves_none_beside_it_and_comes_back(cli):
+    arguments = ("export", saved(small_shop()), "--batches", 3, "--out")
+    cli(*arguments, "m.nl")
+    assert cli(*arguments, "m.nl", "--no-names").code == 0
+    assert sorted(path.name for path in Path().glob("m.*")) == ["m.flowbatch.json", "m.nl"]
+    assert read_solution(by_pounce("m.nl")).status == "locally_optimal"
+    assert "only an .nl" in cli(*arguments, "m.lp", "--no-names").err
+
+
+def test_an_export_takes_the_shops_keywords():
+    assert export(small_shop(), "m.nl", batches=2, parts=9).result.instance.parts == 9

@@ -8,11 +8,11 @@ from typing import Any
 
 from ...data import InputError, Instance
 from ...data.files import replacing, require_writable
-from ...data.sources import Source, as_instance
+from ...data.sources import Source
 from ...model.equations.declare import Model
 from ..backends.nl import plain_nl
 from ..result import Result
-from ..settings import Settings
+from ..settings import Settings, configured
 from ..solving import solve_with
 from .lp import is_quadratic, lp_text
 from .reading import RECORD, Record, unsolved
@@ -29,16 +29,19 @@ class Export:
     result: Result
 
 
-def export(instance: Source, path: str | Path, **keywords: Any) -> Export:
+def export(instance: Source, path: str | Path, *, names: bool = True, **keywords: Any) -> Export:
     """Write the model as .nl, .lp, .gms or .bar, by the ending of `path`.
 
     It takes the keywords of `solve`, and solves first: for the best N unless `batches` is given,
     and for the starting point. If a file needs a schedule and none is found, none is written.
+    With `names=False` an .nl gets no .row and .col, and loses those of an earlier export.
     """
-    instance, settings, path = as_instance(instance), Settings(**keywords), Path(path)
+    (instance, settings), path = configured(instance, keywords), Path(path)
     ending = path.suffix.lower()
     if ending not in ENDINGS:
         raise InputError(f"{path}: a model is exported as {', '.join(ENDINGS)}")
+    if not names and ending != ".nl":
+        raise InputError(f"{path}: only an .nl has name files to leave out")
     require_writable(path)
     solved = solve_with(instance, settings)
     model, result = solved.model, replace(solved, model=None)
@@ -58,6 +61,9 @@ def export(instance: Source, path: str | Path, **keywords: Any) -> Export:
     texts: dict[Path, str] = {}
     if ending == ".nl":
         texts = _nl_files(model, path, instance, settings)
+        for unwanted in () if names else (path.with_suffix(".row"), path.with_suffix(".col")):
+            del texts[unwanted]
+            _remove(unwanted)
     elif ending == ".lp":
         texts[path], meaning = lp_text(model)
     with ExitStack() as stack:  # all drafts first, so that the files change together
@@ -85,6 +91,13 @@ def _nl_files(model: Model, path: Path, instance: Instance, settings: Settings) 
         path.with_suffix(".col"): nl.column_names,
         path.with_suffix(RECORD): json.dumps(record.model_dump(mode="json")) + "\n",
     }
+
+
+def _remove(path: Path) -> None:
+    try:
+        path.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot remove: {error.strerror}") from error
 
 
 def _write_with_pyomo(model: Model, path: Path) -> None:
