@@ -2,16 +2,21 @@
 
 import csv
 import io
+import json
 import os
+import re
 import shutil
 from contextlib import closing
 from pathlib import Path
+from typing import Any
 
-from ..data import InputError
+from ..data import InputError, Instance
 from ..data.files import never_a_formula, replacing, require_writable, write_csv
-from .command import FOUND, INTERRUPTED, NONE_FOUND, say
-from .sweep_plan import ANSWER, MACHINE_FIELDS, SHOP_FIELDS, Job, Row, failure
+from .command import BAD_INPUT, FOUND, INTERRUPTED, NONE_FOUND, say
+from .sweep_plan import ANSWER, MACHINE_FIELDS, SHOP_FIELDS, Job, Row, failure, is_refusal
 from .workers import run_locally, run_on_dask
+
+_COLUMNS = ("source", *SHOP_FIELDS, "machines", *MACHINE_FIELDS, *ANSWER, "key")
 
 
 def run_sweep(
@@ -39,6 +44,7 @@ def run_sweep(
     else:
         run = run_locally(todo, workers or os.cpu_count() or 1)
     parameters = [_parameters(job) for job in jobs]
+    own = list(dict.fromkeys(_column(name) for job in jobs for name in job.parameters))
 
     def save() -> list[Row]:
         rows = [
@@ -46,12 +52,14 @@ def run_sweep(
             for job, row in zip(jobs, parameters, strict=True)
             if job.error or job.key in answers
         ]
-        _write(out, rows, list(jobs[0].varied))
+        _write(out, rows, list(jobs[0].varied), own)
         return rows
 
     try:
         with closing(run):
             for done, (job, answer) in enumerate(run, 1):
+                if is_refusal(answer) and not any(a.get("flow_time") for a in answers.values()):
+                    raise InputError(answer["message"])
                 answers[job.key] = answer
                 save()
                 say(f"{done}/{len(todo)} {_name(job)}: {answer['status'].replace('_', ' ')}")
@@ -77,6 +85,8 @@ def _finish(jobs: list[Job], rows: list[Row], out: Path, plot: Path | None) -> i
 
         save_chart(sweep_chart(rows, list(jobs[0].varied)), plot)
         say(f"Wrote {plot}")
+    if any(map(is_refusal, rows)):  # as when a licence takes only the smaller instances
+        return BAD_INPUT
     return FOUND if solved else NONE_FOUND
 
 
@@ -87,18 +97,41 @@ def _name(job: Job) -> str:
 def _parameters(job: Job) -> Row:
     """A machine field is one value if all machines share it, and else a list with spaces."""
     row: Row = {"source": job.source}
-    if job.instance is not None:
-        row |= {name: getattr(job.instance, name) for name in SHOP_FIELDS}
-        row["machines"] = len(job.instance.machines)
-        for name in MACHINE_FIELDS:
-            values = [getattr(machine, name) for machine in job.instance.machines]
-            listed = " ".join("none" if value is None else f"{value:.12g}" for value in values)
-            row[name] = values[0] if len(set(values)) == 1 else listed
-    return row | job.varied
+    row |= {_column(name): _cell(value) for name, value in job.parameters.items()}
+    if (instance := job.instance) is None:
+        return row | job.varied
+    for name in SHOP_FIELDS:
+        value = getattr(instance, name)
+        row[name] = "+".join(map(str, value)) if isinstance(value, tuple) else value  # as in --vary
+    row["machines"] = len(instance.machines)
+    for name in MACHINE_FIELDS:
+        values = [getattr(machine, name) for machine in instance.machines]
+        listed = " ".join("none" if value is None else f"{value:.12g}" for value in values)
+        row[name] = values[0] if len(set(values)) == 1 else listed
+    return row | {field: _in_force(instance, field, given) for field, given in job.varied.items()}
 
 
-def _write(out: Path, rows: list[Row], varied: list[str]) -> None:
-    columns = ["source", *varied, *SHOP_FIELDS, "machines", *MACHINE_FIELDS, *ANSWER, "key"]
+def _in_force(instance: Instance, field: str, given: Any) -> Any:
+    """A time that was given with a unit as a number, like the others of its row. A date stays."""
+    name, _, number = field.partition(".")
+    if not isinstance(given, str) or re.match(r"\d{4}-", given) or name not in _COLUMNS:
+        return given
+    owner = instance.machines[int(number or 1) - 1] if name in MACHINE_FIELDS else instance
+    return value if isinstance(value := getattr(owner, name), float) else given
+
+
+def _column(parameter: str) -> str:
+    return f"extend.{parameter}" if parameter in _COLUMNS else parameter
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, list | dict):
+        return json.dumps(value)
+    return never_a_formula(value) if isinstance(value, str) else value
+
+
+def _write(out: Path, rows: list[Row], varied: list[str], own: list[str]) -> None:
+    columns = ["source", *varied, *own, *_COLUMNS]
     text = io.StringIO()
     writer = csv.DictWriter(text, list(dict.fromkeys(columns)), lineterminator="\n")
     writer.writeheader()

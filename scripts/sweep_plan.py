@@ -1,5 +1,6 @@
 """From a sweep's sources and varied fields to its jobs, and the solving of one job."""
 
+import dataclasses
 import hashlib
 import itertools
 import json
@@ -24,6 +25,10 @@ SHOP_FIELDS = [name for name in Instance.model_fields if name != "machines"]
 MACHINE_FIELDS = [name for name in Machine.model_fields if name != "name"]
 _BY_MACHINE = [*MACHINE_FIELDS, *Machine.OTHER_KEYS]
 MOST_JOBS = 100_000
+# An error names its field first. These are the flags that every row shares.
+_SHARED = (
+    "option", "solver", "executable", "search", "starts", "seed", "time limit", "forgetting",
+)  # fmt: skip
 _ONE_AT_A_TIME = threading.Lock()  # a Dask worker has threads, and a solve redirects stdout
 
 
@@ -37,6 +42,14 @@ class Job:
     keywords: dict[str, Any]
     key: str = ""
     error: str = ""
+    parameters: Row = dataclasses.field(
+        default_factory=dict
+    )  # the edit's, with the values in force
+
+    @property
+    def may_be_refused(self) -> bool:
+        """Whether it names a solver or options, which only a solve can try."""
+        return any(self.keywords.get(name) for name in ("solver", "executable", "options"))
 
 
 def plan_sweep(
@@ -76,7 +89,7 @@ def plan_sweep(
         else:
             content = json.dumps([instance.model_dump(mode="json"), flags, in_force]).encode()
             key = "k" + hashlib.sha256(content).hexdigest()[:16]
-            jobs.append(Job(source, varied, instance, own, key))
+            jobs.append(Job(source, varied, instance, own, key, parameters=in_force))
     return jobs
 
 
@@ -102,6 +115,11 @@ def run_job(job: Job) -> Row:
 
 def failure(message: str) -> Row:
     return {"status": "error", "message": " ".join(message.split())[:500]}
+
+
+def is_refusal(answer: Row) -> bool:
+    """Whether `answer` blames a flag of the sweep or a licence, and not its own instance."""
+    return answer["status"] == "error" and answer["message"].partition(":")[0] in _SHARED
 
 
 def _varied(text: str, parameters: list[str] | None) -> tuple[str, list[Any]]:

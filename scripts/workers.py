@@ -3,6 +3,7 @@
 import gc
 import importlib
 import multiprocessing
+import queue
 import signal
 import sys
 import threading
@@ -14,16 +15,19 @@ from typing import Any
 
 from ..data import InputError
 from . import tune_process
+from .command import say
 from .sweep_plan import Job, Row, failure, run_job
 
 Answers = Generator[tuple[Job, Row], None, None]
 CONNECT_SECONDS = 10
+LOOK_SECONDS = 1.0  # between looks at how many workers a cluster has
 
 
 def run_locally(jobs: list[Job], workers: int) -> Answers:
     """Yield each job's answer as it comes.
 
     Each worker has its own pipe, since in a `ProcessPoolExecutor` one death fails every job.
+    A first job that a solver may refuse runs alone, so that the sweep can end before the others.
     """
     forks = sys.platform == "linux" and threading.active_count() == 1
     if forks:  # so that each worker begins with all its imports done
@@ -44,9 +48,11 @@ def run_locally(jobs: list[Job], workers: int) -> Answers:
             pipe.send(running[pipe])
 
     try:
+        room = 1 if jobs and jobs[0].may_be_refused else workers
         while waiting or running:
-            while waiting and len(running) < workers:
+            while waiting and len(running) < room:
                 assign()
+            room = workers
             for ready in wait(list(running)):
                 pipe: Any = ready
                 job = running.pop(pipe)
@@ -95,14 +101,25 @@ def run_on_dask(jobs: list[Job], address: str, workers: int | None) -> Answers:
     with client:
         waiting = deque(jobs)
         running: dict[Any, Job] = {}
-        finished = distributed.as_completed(loop=client.loop)
+        finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        alone, deserted = jobs[0].may_be_refused, False
         while waiting or running:
+            try:
+                present = len(client.nthreads())
+            except (OSError, RuntimeError) as error:
+                raise InputError(f"--scheduler: {address} no longer answers: {error}") from None
+            if not (present or deserted):
+                say(f"The Dask scheduler at {address} has no workers; waiting for one.")
+            deserted = not present
             # No backlog on a worker, where Dask would hold another job's crash against it.
-            while waiting and len(running) < (workers or max(len(client.nthreads()), 1)):
+            while waiting and len(running) < (1 if alone else workers or max(present, 1)):
                 future = client.submit(run_job, waiting[0], pure=False)
                 running[future] = waiting.popleft()
-                finished.add(future)
-            future = next(finished)
+                future.add_done_callback(finished.put)
+            try:
+                future, alone = finished.get(timeout=LOOK_SECONDS), False
+            except queue.Empty:
+                continue
             try:
                 answer = future.result()
             except distributed.KilledWorker:

@@ -8,10 +8,17 @@ import pandas as pd
 import pytest
 from helpers import saved, small_shop, with_machines, written
 from pytest import approx
+from stand_ins import ON_POSIX, stand_in
 
 from flowbatch.data.paper import TABLE_1
 from flowbatch.solvers import solve
 
+LOOPBACK = {
+    "host": "127.0.0.1",
+    "dashboard_address": None,
+    "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},  # of its HTTP server, else at 8787
+    "silence_logs": 50,
+}
 DIES_AT_9_PARTS = """import os
 
 def extend(m):
@@ -32,8 +39,7 @@ def extend(m):
 def cluster():
     from distributed import LocalCluster
 
-    settings = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
-    with LocalCluster(n_workers=2, threads_per_worker=1, **settings) as started:
+    with LocalCluster(n_workers=2, threads_per_worker=1, **LOOPBACK) as started:
         yield started
 
 
@@ -105,6 +111,8 @@ def test_other_flags_are_solved_anew_and_the_old_table_is_kept(cli):
         (["--vary", "setup.9=1"], "there is no machine 9"),
         (["--vary", "parts"], "FIELD=V1,V2"),
         (["--solver", "unheard-of"], "was not found"),
+        (["--option", "colour=1"], "ipopt refuses colour=1"),
+        (["--search", "sideways"], "search: must be"),
     ],
 )
 def test_bad_usage_writes_nothing(cli, flags, message):
@@ -141,3 +149,41 @@ def test_rows_are_not_reused_once_a_module_of_the_edit_has_changed(spawn):
         spawn("sweep", saved(small_shop()), *flags).communicate()
         found.append(pd.read_csv("study.csv").flow_time[0])
     assert found[0] != approx(found[1])
+
+
+@ON_POSIX
+@pytest.mark.parametrize("words", ['Unknown keyword "colour"', "The license has expired"])
+def test_a_refusal_ends_the_sweep_before_the_other_rows(cli, where, words):
+    path = stand_in("ipopt", f"open(HOME / 'runs', 'a').write('x'); sys.exit({words!r})")
+    flags = ["--vary", "parts=8,9,10", "--executable", path, "--option", "colour=1", *where]
+    ran = cli("sweep", saved(small_shop()), *flags, "--out", "s.csv")
+    assert (ran.code, Path("runs").read_text()) == (2, "x")
+    assert words in ran.err
+    assert not Path("s.csv").exists()
+
+
+@ON_POSIX
+def test_a_licence_that_refuses_one_size_costs_that_row_and_exits_2(cli):
+    action = "sys.exit('Too large for this license') if len(given) > 5000 else pounce()"
+    large = saved(small_shop().replace(machines=small_shop().machines * 4), "large.json")
+    small = saved(small_shop().replace(machines=small_shop().machines[:1]))
+    flags = ["--batches", 2, "--executable", stand_in("ipopt", action), "--out", "s.csv"]
+    assert cli("sweep", small, large, small, *flags, "--workers", 1).code == 2
+    assert pd.read_csv("s.csv").status.eq("error").tolist() == [False, True, False]
+
+
+def test_a_scheduler_with_no_workers_is_named_and_waited_for(cli, monkeypatch):
+    from distributed import LocalCluster
+
+    heard = []
+    with LocalCluster(n_workers=0, threads_per_worker=1, **LOOPBACK) as empty:
+
+        def hear(message):
+            heard.append(message)
+            empty.scale(1)
+
+        monkeypatch.setattr("flowbatch.scripts.workers.say", hear)
+        flags = ["--batches", 2, "--scheduler", empty.scheduler_address, "--out", "s.csv"]
+        assert cli("sweep", saved(small_shop()), *flags).code == 0
+    assert len(heard) == 1
+    assert "has no workers" in heard[0]

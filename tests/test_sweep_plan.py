@@ -80,3 +80,22 @@ def test_a_parameter_that_cannot_be_varied_is_named():
             jobs_of(vary, extend=edit)
     assert "zzz: is not a parameter" in jobs_of("zzz=1", extend=edit)[0].error
     assert "there is no edit" in jobs_of(parameters=["share=1"])[0].error
+
+
+def test_the_table_holds_lists_times_and_the_edits_parameters(cli):
+    flags = [
+        "--parts",
+        50,
+        "--batches",
+        2,
+        "--extend",
+        written("edit.py", EDIT),
+        "--set",
+        "share=3",
+    ]
+    vary = ["--vary", "setup.1=90 s,0.05 h", "--vary", "due_date=2027-03-04"]
+    assert cli("sweep", GARMENT, *flags, *vary, "--workers", 1, "--out", "s.csv").code == 0
+    first, second = csv.DictReader(Path("s.csv").read_text().splitlines())
+    assert (first["setup.1"], second["setup.1"], first["due_date"]) == ("1.5", "3.0", "2027-03-04")
+    assert (first["shifts"], first["holidays"]) == ("06:00-10:00+10:30-14:30", "2027-03-03")
+    assert (first["share"], first["extend.gap"], first["gap"]) == ("3", "0", "")
