@@ -95,6 +95,36 @@ def test_an_edit_holds(solver):
     assert result.schedule.sizes == approx([1.5, 4.5], abs=1e-5)
 
 
+@pytest.mark.parametrize(
+    ("edit", "objective"), [("disjunction", 319), ("sos1", 311.469), ("abs_objective", 312)]
+)
+@pytest.mark.parametrize("name", ["gurobi", "xpress", "maingo"])
+def test_the_reference_edits_hold(name, edit, objective):
+    edits = CASES / "edits"
+    result = solve(edits / "shop.toml", batches=3, extend=edits / f"{edit}.py", solver=name)
+    assert result.objective == approx(objective, abs=1e-3)
+
+
+@pytest.mark.parametrize(("limited", "status"), [(True, "optimal"), (False, "feasible")])
+def test_maingo_proves_nothing_within_an_assumed_bound(limited, status):
+    def extend(m):
+        m.over = pyo.Var()
+        m.excess = pyo.Constraint(expr=m.over == m.Q[1] if limited else m.over >= m.Q[1])
+        m.flow_time.expr += m.over
+
+    result = solve(CASES / "edits" / "shop.toml", batches=2, extend=extend, solver="maingo")
+    assert (result.status, result.search[0].bound is not None) == (status, limited)
+    assert any("needs bounds on over" in warning for warning in result.warnings) != limited
+
+
+def test_a_function_that_a_solver_lacks_is_refused_by_name():
+    def extend(m):
+        m.angle = pyo.Constraint(expr=pyo.atan(m.Q[1]) <= 1.2)
+
+    with pytest.raises(InputError, match="angle: gurobi has no atan"):
+        solve(tiny_shop("physical"), batches=2, extend=extend, solver="gurobi")
+
+
 def test_whole_parts(solver):
     shop = tiny_shop("physical", whole_parts=True)
     result = solve(shop, batches=2, **solver)

@@ -3,12 +3,16 @@
 import math
 import re
 import signal
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
-from ...data import InputError
+from pyomo.common.errors import InfeasibleConstraintException
+from pyomo.contrib.fbbt.fbbt import fbbt
+
 from ...model.equations.declare import Model
 from . import process
-from .algebra import Algebra, Functions
+from .algebra import Algebra, Column, Functions
 from .base import GAP, Claim, Reply
 from .library import Library
 from .refusals import bad_option
@@ -16,6 +20,7 @@ from .refusals import bad_option
 _CLAIMS: dict[str, Claim] = {"GLOBALLY_OPTIMAL": "optimal", "INFEASIBLE": "infeasible"}
 _FUNCTIONS = ("exp", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh")
 _TINY = 1e-12
+_WIDE = 1e4  # typical sizes either side of its start, for a variable with no bound
 _NO_FILES = ("writeResultFile", "writeCsv", "writeJson")
 
 
@@ -23,7 +28,7 @@ class Maingo(Library):
     package = "maingopy"
 
     def solve(self, api: Any, model: Model, seconds: float | None, verbose: bool) -> Reply:
-        algebra = Algebra(model, self.name, _functions(api))
+        algebra = _bounded(model, _functions(api))
         if algebra.contradictory:
             return Reply("not_found", "a bound or a constraint on fixed variables is broken")
         problem = _problem(api, algebra)
@@ -48,16 +53,42 @@ class Maingo(Library):
             algebra.load(solver.get_solution_point())
         late = solver.get_wallclock_solution_time() >= limit
         claim = _CLAIMS.get(status, "time_limit" if late else "feasible")
-        bound = algebra.bound(solver.get_final_LBD())
-        return Reply(claim, status.lower().replace("_", " "), found, bound)
+        reply = Reply(claim, status.lower().replace("_", " "), found)
+        if not (name := _unbounded(algebra)):
+            return replace(reply, bound=algebra.bound(solver.get_final_LBD()))
+        local: dict[Claim, Claim] = {"optimal": "feasible", "infeasible": "not_found"}
+        mishap = f"needs bounds on {name}, and proves nothing within the wide ones assumed"
+        return replace(reply, claim=local.get(claim, claim), mishap=mishap)
 
     def bound_in(self, log: str, model: Model) -> float | None:
         """The last in its table of iterations, lowered to allow for the seven printed digits."""
         found = re.findall(r"^[ *]*\d+ +(-?\d\.\d{6}E[-+]\d+) ", log, re.MULTILINE | re.IGNORECASE)
-        if not found:
+        if not found or _unbounded(algebra := _bounded(model, {})):
             return None
         bound = float(found[-1])
-        return Algebra(model, self.name, {}).bound(bound - 1e-6 * abs(bound))
+        return algebra.bound(bound - 1e-6 * abs(bound))
+
+
+def _bounded(model: Model, functions: Functions) -> Algebra:
+    """MAiNGO needs every bound. A missing one is derived from the rows, if it can be."""
+    algebra = Algebra(model, "maingo", functions)
+    if not _unbounded(algebra):
+        return algebra
+    given = [(variable, variable.lower, variable.upper) for variable in algebra.variables]
+    try:
+        with suppress(InfeasibleConstraintException):  # which is for MAiNGO to find
+            fbbt(model)
+        for (variable, lower, upper), column in zip(given, algebra.columns, strict=True):
+            if math.isfinite(column.upper - column.lower):
+                variable.bounds = lower, upper
+        return Algebra(model, "maingo", functions)
+    finally:
+        for variable, lower, upper in given:
+            variable.bounds = lower, upper
+
+
+def _unbounded(algebra: Algebra) -> str | None:
+    return next((c.name for c in algebra.columns if math.isinf(c.upper - c.lower)), None)
 
 
 def _functions(api: Any) -> Functions:
@@ -85,17 +116,15 @@ def _functions(api: Any) -> Functions:
 
 
 def _problem(api: Any, algebra: Algebra) -> Any:
-    for column in algebra.columns:
-        if math.isinf(column.upper - column.lower):
-            raise InputError(f"{column.name}: maingo needs both its bounds; give it bounds=(…, …)")
+    def variable(column: Column) -> Any:
+        lower = column.lower if column.lower > -math.inf else column.start - _WIDE
+        upper = column.upper if column.upper < math.inf else column.start + _WIDE
+        kind = api.VT_INTEGER if column.integer else api.VT_CONTINUOUS
+        return api.OptimizationVariable(api.Bounds(lower, upper), kind, column.name)
 
     class Problem(api.MAiNGOmodel):
         def get_variables(self) -> list[Any]:
-            kinds = {True: api.VT_INTEGER, False: api.VT_CONTINUOUS}
-            return [
-                api.OptimizationVariable(api.Bounds(c.lower, c.upper), kinds[c.integer], c.name)
-                for c in algebra.columns
-            ]
+            return list(map(variable, algebra.columns))
 
         def get_initial_point(self) -> list[float]:
             return [column.start for column in algebra.columns]

@@ -1,5 +1,6 @@
 """Models with integers, and solvers that branch and bound."""
 
+import math
 from dataclasses import replace
 
 from ...data import InputError
@@ -13,7 +14,7 @@ from .judge import judge
 from .verdict import Verdict
 
 BRANCHING_SECONDS = 60.0  # for each branch-and-bound solve, where no time limit is given
-SECOND_OPINION_SECONDS = 10.0
+START_SECONDS = 10.0  # for Bonmin to find a global solver its start
 
 
 def backend_for(model: EditedModel, settings: Settings) -> tuple[Backend, tuple[str, ...]]:
@@ -36,19 +37,17 @@ def branch(model: EditedModel, backend: Backend, deadline: Deadline, verbose: bo
     before = snapshot(model.pyomo)
     with integers_held(model) as ipopt:
         local = judge(model, descend(model, ipopt, deadline), deadline)
+    if local.schedule is None and not local.interrupted:
+        restore(before)
+        if backend.is_global and model.integers():  # IPOPT has tried only one choice of them
+            local = _by_bonmin(model, deadline)
     if local.interrupted:
         return local
     left = deadline.remaining
     seconds = BRANCHING_SECONDS if left is None else left / deadline.shares
     try:
-        start = snapshot(model.pyomo) if local.schedule else before
-        restore(start)
-        reply = run(model, backend, seconds, verbose)
-        verdict = judge(model, reply, deadline, local)
-        if verdict.status == "infeasible" and model.integers():  # IPOPT has tried only one choice
-            restore(start)
-            other = _by_bonmin(model, deadline)
-            verdict = judge(model, replace(reply, has_point=False), deadline, other)
+        restore(local.values or before)
+        verdict = judge(model, run(model, backend, seconds, verbose), deadline, local)
     except KeyboardInterrupt:
         return judge(model, Reply("interrupted", solver=backend.name), deadline, local)
     if verdict.status == "time_limit" and left is None:
@@ -61,10 +60,8 @@ def branch(model: EditedModel, backend: Backend, deadline: Deadline, verbose: bo
 
 
 def _by_bonmin(model: EditedModel, deadline: Deadline) -> Verdict:
-    """A second opinion on a proof that there is no schedule."""
+    """A first schedule, if one is quickly found. It takes at most a third of this N's time."""
     left = deadline.remaining
-    seconds = SECOND_OPINION_SECONDS if left is None else min(left, SECOND_OPINION_SECONDS)
+    seconds = min(START_SECONDS, math.inf if left is None else left / deadline.shares / 3)
     verdict = judge(model, run(model, find_backend("bonmin"), seconds), deadline)
-    if verdict.interrupted:
-        raise KeyboardInterrupt
-    return verdict
+    return verdict if verdict.interrupted else replace(verdict, status="feasible")
