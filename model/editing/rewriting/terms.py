@@ -174,7 +174,7 @@ class Terms:
         if isinstance(node, nodes.DivisionExpression | nodes.PowExpression):
             _start_off_zero(parts[isinstance(node, nodes.DivisionExpression)])
         if _never_has_a_value(node):
-            raise self._refusal(f"{str(node):.60} cannot be evaluated, for any schedule")
+            raise self._refusal(f"{node!s:.60} cannot be evaluated, for any schedule")
         if restricted(node) is not None and not pyo.is_fixed(parts[0]):
             _start_off_zero(parts[0])
             parts[0] = self._never_negative(parts[0])
