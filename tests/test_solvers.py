@@ -173,11 +173,20 @@ def test_maingos_bound_is_read_from_its_log():
 
 
 @pytest.mark.skipif(not process.CAN_FORK, reason="only Linux runs these solvers apart")
-@pytest.mark.parametrize(("name", "option"), [("bonmin", "time_limit"), ("scip", "limits/time")])
-def test_a_solver_whose_own_clock_is_slow_is_stopped_by_the_wall_clock(monkeypatch, name, option):
-    monkeypatch.setattr(process, "GRACE", 2)
+@pytest.mark.parametrize(
+    ("name", "option"), [("scip", "limits/time"), ("gurobi", "TimeLimit"), ("xpress", "timelimit")]
+)
+def test_an_interrupted_library_hands_over_its_bound(name, option):
+    shop, batches = small_shop("published"), 2 if name == "xpress" else 5
+    result = solve(shop, batches=batches, solver=name, options={option: 1e5}, time_limit=1.2)
+    assert result.warnings == (f"{name} was stopped at the time limit.",)
+    assert result.lower_bound < result.flow_time
+
+
+@pytest.mark.skipif(not process.CAN_FORK, reason="only Linux runs these solvers apart")
+def test_bonmin_is_stopped_by_the_wall_clock_however_slow_its_own():
     shop = small_shop("physical", parts=400, due_date=9000, whole_parts=True)
-    result = solve(shop, batches=30, solver=name, options={option: 1e5}, time_limit=1.5)
+    result = solve(shop, batches=30, solver="bonmin", options={"time_limit": 1e5}, time_limit=1.5)
     assert result.status == "time_limit"
     assert check_schedule(result.schedule) == []
 
@@ -253,6 +262,12 @@ def test_any_other_pyomo_solver_goes_by_its_name():
         pyo.SolverFactory.unregister("my_own")
     assert (result.status, result.flow_time) == ("locally_optimal", approx(106.12566))
     assert "time option is not known" in result.warnings[0]
+
+
+@pytest.mark.parametrize("name", ["scipy.fsolve", "multistart"])
+def test_a_pyomo_name_that_cannot_take_the_model_exits_2(name):
+    with pytest.raises(InputError, match=f"Pyomo's {name} cannot be used"):
+        solve("paper:12", solver=name)
 
 
 @pytest.mark.parametrize("solver", ["ipopt", "pounce"])

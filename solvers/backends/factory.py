@@ -13,6 +13,7 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.common.errors import ApplicationError
 
+from ...data import InputError
 from ...model.editing.edits import active_objective
 from ...model.equations.declare import Model
 from . import process
@@ -61,13 +62,21 @@ class PyomoSolver(Outside):
             signal.signal(signal.SIGINT, lambda *_: None)  # Pyomo must live to read the answer
         with _quiet():
             solver = self._create()
-            for key, value in self.options_for(seconds).items():  # `timelimit` loses the point
-                solver.options[key] = value
             try:
+                for key, value in self.options_for(seconds).items():  # `timelimit` loses the point
+                    solver.options[key] = value
                 results = solver.solve(model, tee=verbose or process.CAN_FORK, load_solutions=False)
             except ApplicationError as error:
                 mishap = process.death(getattr(solver, "_rc", None))
                 return Reply("failed", mishap or str(error), mishap=mishap)
+            except (AttributeError, TypeError, ValueError, NotImplementedError) as error:
+                if getattr(solver, "_rc", None) is not None:  # its program did run
+                    raise
+                cause = " ".join(str(error).split())[:200]
+                raise InputError(
+                    f"solver: Pyomo's {self.name} cannot be used here ({cause}). "
+                    "flowbatch solvers lists those that can."
+                ) from error
             claim, found = self._claim_of(results.solver), len(results.solution) > 0
             if found:
                 results.solver.status = pyo.SolverStatus.ok

@@ -11,6 +11,7 @@ import signal
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 import traceback
 import warnings
@@ -94,6 +95,13 @@ def in_a_fork(
         for variable, value in zip(variables, values, strict=True):
             variable.set_value(value, skip_validation=True)
     return ending.reply(reply), ending.log
+
+
+def on_interrupt(stop: Callable[[], object]) -> None:
+    """In a fork, have SIGINT call `stop` from a thread, while native code holds the main one."""
+    if CAN_FORK:
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+        threading.Thread(target=lambda: signal.sigwait([signal.SIGINT]) and stop()).start()
 
 
 def _attempt(work: Callable[[], Reply]) -> Reply:
@@ -196,6 +204,8 @@ def _watch(process: Any, path: Path, seconds: float | None, verbose: bool) -> En
         if verbose:
             print(log.read(), end="", flush=True)
         log.seek(0)
+        if stopped and process.returncode == -signal.SIGINT:  # which is only what was asked of it
+            return Ending(log.read(), stopped)
         return Ending(log.read(), stopped, mishap or death(process.returncode))
 
 

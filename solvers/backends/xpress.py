@@ -2,12 +2,14 @@
 
 import operator
 import warnings
+from functools import partial
 from typing import Any
 
 from ...model.equations.declare import Model
 from .algebra import Algebra
 from .base import GAP, Claim, Reply
 from .library import Library
+from .process import on_interrupt
 from .refusals import bad_option, no_licence
 
 _STOPS: dict[str, Claim] = {"TIMELIMIT": "time_limit", "CTRLC": "interrupted", "MIPGAP": "optimal"}
@@ -37,6 +39,7 @@ class Xpress(Library):
                 raise bad_option(self, error, key) from error
         try:
             columns = _fill(api, problem, algebra)
+            on_interrupt(partial(problem.interrupt, api.StopType.CTRLC))  # or it dies of the signal
             ending, outcome = problem.optimize()
         except api.SolverError as error:
             if "The maximum is" in str(error):  # of rows and columns, or of formulas
