@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 import pyomo.environ as pyo
-from pyomo.common.collections import ComponentMap
+from pyomo.common.collections import ComponentMap, ComponentSet
 from pyomo.core.expr.visitor import identify_variables
 
 from ..model.editing.edited import EditedModel
@@ -62,6 +62,10 @@ def _bounds(model: EditedModel, duals: Duals, sizes_held: bool) -> Iterator[Bind
     """The bounds that the edit set, on its own continuous variables or on built-in ones."""
     m, edit, pressed = model.pyomo, model.edit, ComponentMap()
     own = [v for v in edit.own if v.ctype is pyo.Var and v.is_continuous() and not v.fixed]
+    for source, _ in edit.written.rules if edit.written else ():
+        if source.ctype is pyo.SOSConstraint:  # it is the choice that holds a member at zero
+            members = ComponentSet(source.get_variables())
+            own = [v for v in own if v not in members or abs(v.value or 0) > _TIGHT]
     for variable, built, fixed in (*edit.moved, *((v, (None, None), False) for v in own)):
         near = _TIGHT * typical_size(m, variable)
         for side, bound, was in zip(("lb", "ub"), variable.bounds, built, strict=True):

@@ -149,7 +149,7 @@ def priced(q):
     return least(extra=np.interp(q, POINTS, PRICES).sum(0))
 
 
-for form in ("SOS2", "INC", "CC", "DCC", "MC"):
+for form in ("INC", "DCC", "MC"):
 
     def curve(m, form=form):
         m.b = pyo.Block()

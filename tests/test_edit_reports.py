@@ -104,6 +104,15 @@ def test_a_search_follows_the_shortfall_and_ends(search):
     assert narrow.schedule.lead_time <= 113.2 + 4 + 1e-5
 
 
+def test_whole_parts_that_no_rounding_reaches():
+    def with_scrap(m):
+        m.all_parts.deactivate()
+        m.more = pyo.Constraint(expr=sum(m.Q.values()) == m.n + 3)
+
+    result = solve(SHOP, batches=3, whole_parts=True, extend=with_scrap)
+    assert result.flow_time == approx(solve(SHOP, parts=15, batches=3, whole_parts=True).flow_time)
+
+
 def test_whole_parts_that_cannot_meet_an_edit():
     result = solve(SHOP, batches=2, whole_parts=True, extend=rows(odd=lambda m: m.Q[1] == 2.5))
     assert result.conflict == ("odd",)
@@ -168,6 +177,13 @@ def test_the_dual_of_a_bound_or_a_disjunct_is_the_slope_of_the_objective(how):
     duals = {row.constraint: row.dual for row in low.binding}
     assert duals[how] == approx((high.flow_time - low.flow_time) / 0.002, 1e-2)
     assert not any("flowbatch" in name for name in duals)
+
+
+def test_the_zeros_of_an_sos_are_no_binding_bounds():
+    result = solve(SHOP, batches=3, extend=EDITS / "sos1.py")
+    assert [row.constraint for row in result.binding if row.equation in ("", "bound")] == [
+        "tray[2]"
+    ]
 
 
 def test_own_values_reach_the_file_and_the_workbook():

@@ -22,6 +22,7 @@ from .trace import Trace
 
 CONTINUOUS_SHARE = 0.7  # of the time limit, for the search with fractions
 ROUNDING_SECONDS = 5.0  # to round the best schedule so far, after Ctrl-C
+BRANCHING_SECONDS = 10.0  # for whole sizes that rounding did not find
 MISSES = 4  # sizes in a row that the model finds no better, after which an N is left
 BLIND_MISSES = 18  # more under an edit that the simulation cannot see
 FAILURE = 4  # what sizes that an edit does not admit count for, in misses
@@ -45,6 +46,8 @@ def search_whole(instance: Instance, settings: Settings, deadline: Deadline) -> 
     whole, continuous.deadline = Trace(instance, settings, deadline), deadline
     with whole.stoppable():
         _Rounding(whole, continuous).run()
+        if whole.best is None and settings.extend is not None and not settings.solver_was_chosen:
+            _branch_instead(whole, continuous.best)
     whole.confirm()
 
     if continuous.best is None and not whole.verdicts:
@@ -53,6 +56,21 @@ def search_whole(instance: Instance, settings: Settings, deadline: Deadline) -> 
     endings = {whole.ending, continuous.ending, *(v.status for v in continuous.verdicts.values())}
     whole.ending = next((end for end in ("interrupted", "time_limit") if end in endings), None)
     return whole, continuous
+
+
+def _branch_instead(whole: Trace, relaxed: Verdict | None) -> None:
+    """An edit can admit whole sizes that no rounding reaches. Let Bonmin look, at the best N."""
+    if relaxed is None or relaxed.schedule is None:
+        return
+    whole.stop_if_over()
+    start, settings = replace(relaxed.schedule, instance=whole.instance), whole.settings
+    model = EditedModel(start, settings.forgetting, settings.extend)
+    deadline = Deadline.after(min(whole.deadline.remaining or np.inf, BRANCHING_SECONDS))
+    verdict = best_of(model, [start], settings, deadline, 1)
+    if verdict.interrupted:
+        whole.record(verdict)
+    elif verdict.schedule:
+        whole.record(replace(verdict, status="feasible"))
 
 
 class _Rounding:

@@ -94,7 +94,7 @@ def best_of(
             over = deadline.passed or verdict.interrupted
             if over and verdict.schedule is None:
                 verdict = _as_simulated(model, start, verdict, deadline)
-            best, late = (best or verdict).better_of(verdict), late + (verdict.merit[0] in (1, 2))
+            best, late = (best or verdict).better_of(verdict), late + (verdict.status == "late")
             settled = over or verdict.status in ("optimal", "infeasible", "time_limit")
             if settled or (count >= wanted and ((best.schedule and not best.stalled) or late >= 2)):
                 break
