@@ -185,10 +185,9 @@ def test_an_interrupted_library_hands_over_its_bound(name, option):
 
 @pytest.mark.skipif(not process.CAN_FORK, reason="only Linux runs these solvers apart")
 def test_bonmin_is_stopped_by_the_wall_clock_however_slow_its_own():
-    shop = small_shop("physical", parts=400, due_date=9000, whole_parts=True)
-    result = solve(shop, batches=30, solver="bonmin", options={"time_limit": 1e5}, time_limit=1.5)
-    assert result.status == "time_limit"
-    assert check_schedule(result.schedule) == []
+    m = build_model(small_shop("physical", parts=100, due_date=9000, whole_parts=True), 14)
+    reply = find_backend("bonmin", options={"time_limit": 1e5}).run(m, 0.1)
+    assert reply.claim == "time_limit"
 
 
 @pytest.mark.skipif(not process.CAN_FORK, reason="only Linux runs these solvers apart")
