@@ -75,10 +75,11 @@ def test_a_point_is_checked_whatever_its_code(name, code):
     assert (result.status, result.flow_time) == ("feasible", approx(BEST))
 
 
-def test_a_schedule_at_which_a_solver_gave_up_does_not_end_the_starts():
+@pytest.mark.parametrize("barrier", [0, 0.01])
+def test_a_schedule_at_which_a_solver_gave_up_does_not_end_the_starts(barrier):
     action = (
         "again = (HOME / 'ran').exists(); (HOME / 'ran').touch()\n"
-        "pounce() if again else pounce('mu_target=0.01', code=500, message='trouble')"
+        f"pounce() if again else pounce('mu_target={barrier}', code=500, message='trouble')"
     )
     result = solve(small_shop(), batches=3, executable=stand_in("ipopt", action))
     assert result.status == "locally_optimal"

@@ -148,7 +148,8 @@ def _solve_from(
         return branch(model, backend, deadline, verbose)
     reply = descend(model, backend, deadline, verbose)
     to_beat = so_far.cost - 1e-9 * abs(so_far.cost) if so_far and so_far.schedule else np.inf
-    if reply.claim == "locally_optimal" and reply.has_point and model.cost() >= to_beat:
+    sure = reply.claim == "locally_optimal" and not (reply.loose or (so_far and so_far.stalled))
+    if sure and reply.has_point and model.cost() >= to_beat:
         reply = replace(reply, has_point=False)  # which spares the check
     return judge(model, reply, deadline)
 

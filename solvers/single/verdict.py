@@ -63,7 +63,10 @@ class Verdict:
 
     def better_of(self, later: "Verdict") -> "Verdict":
         """The one with the lower merit. The warnings of both, and a Ctrl-C, are not lost."""
-        best = later if later.beats(self) else self
+        settles = (
+            self.stalled and later.schedule and later.cost <= self.cost + 1e-6 * abs(self.cost)
+        )
+        best = later if settles or later.beats(self) else self
         status = "interrupted" if later.interrupted else best.status
         return replace(best, status=status, warnings=self.warnings + later.warnings)
 
