@@ -104,6 +104,13 @@ def test_a_search_follows_the_shortfall_and_ends(search):
     assert narrow.schedule.lead_time <= 113.2 + 4 + 1e-5
 
 
+def test_the_default_search_looks_past_an_n_that_a_choice_does_not_suit(monkeypatch):
+    monkeypatch.setattr("flowbatch.solvers.search.estimate_batches", lambda instance: 3)
+    result = solve(SHOP, extend=EDITS / "disjunction.py")
+    found = {attempt.batches: attempt.flow_time for attempt in result.search}
+    assert [found[3], found[4], result.flow_time] == approx([319, 324, 310])
+
+
 def test_whole_parts_that_no_rounding_reaches():
     def with_scrap(m):
         m.all_parts.deactivate()

@@ -47,12 +47,23 @@ def _search(trace: Trace) -> None:
                 trace.attempt(estimate)
                 return
         SEARCHES[trace.method](trace, estimate)
+        if trace.settings.search == "auto" and trace.settings.extend is not None:
+            _look_past_ridges(trace)
         if trace.limit < trace.instance.max_batches and trace.limit in trace.verdicts:
             trace.warnings.append(
                 f"The search stopped at N = {trace.limit}, the limit on the size of a model."
             )
     if basins and trace.method != "algorithm1" and not trace.branches:
         try_other_basins(trace)
+
+
+def _look_past_ridges(trace: Trace) -> None:
+    """An edit's choices can suit one N and not the next, so try two to each side of the best."""
+    while (best := trace.best) and best.model and best.model.integers():
+        near = (best.batches + step for step in (1, -1, 2, -2))
+        if not (new := [n for n in near if n in trace.allowed and n not in trace.verdicts]):
+            return
+        trace.attempt(new[0])
 
 
 def _cannot_be_met(trace: Trace, estimate: int) -> bool:
