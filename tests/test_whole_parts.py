@@ -12,7 +12,7 @@ from shops import random_shop
 
 from flowbatch.model import check_schedule
 from flowbatch.solvers import check_result, evaluate, lower_bound, solve
-from flowbatch.solvers.search import whole
+from flowbatch.solvers.search import candidates
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -116,8 +116,15 @@ def test_an_edit_on_times_guides_the_rounding():
 
 
 def test_sizes_that_an_edits_binaries_rule_out_are_never_solved(monkeypatch):
-    timed, time_sizes = [], whole.time_sizes
-    monkeypatch.setattr(whole, "time_sizes", lambda *a: timed.append(a[1]) or time_sizes(*a))
+    timed, time_sizes = [], candidates.time_sizes
+    monkeypatch.setattr(candidates, "time_sizes", lambda *a: timed.append(a[1]) or time_sizes(*a))
     result = solve(case("edits/shop", whole_parts=True), extend=CASES / "edits/own_binaries.py")
     assert result.flow_time == approx(298)
     assert {sum(sizes > 3) for sizes in timed} <= {0, 1}
+
+
+def test_the_best_n_may_be_far_from_that_of_fractions():
+    shop = random_shop(3025, most_parts=120, most_machines=5)
+    result = solve(shop.replace(whole_parts=True))
+    assert result.batches >= result.continuous.batches + 4
+    assert result.flow_time <= 703_033.6

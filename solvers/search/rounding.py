@@ -36,20 +36,27 @@ def scouted_wholes(instance: Instance, batches: int) -> list[Array]:
 def moves(sizes: Array, limits: Limits, most: int) -> Array:
     """Sizes one step away: a part moved between two batches, or two sizes exchanged.
 
-    If there are over `most`, they are those among the first batches and a seeded sample.
+    If there are over `most`, they are a seeded sample.
     """
-    count = len(sizes)
-    if 2 * count**2 <= most:
+    count, rng = len(sizes), np.random.default_rng(int(sizes @ np.arange(len(sizes))))
+    if count**2 <= 10 * most:
         source, target = np.indices((count, count)).reshape(2, -1)
     else:
-        rng = np.random.default_rng(int(sizes @ np.arange(count)))
-        # The square favours the batches near the due date, where a part matters most.
-        source, target = (count * rng.random((2, most // 2)) ** 2).astype(int)
-    steps = np.concatenate([np.ones(len(source)), sizes[source] - sizes[target]])
+        source, target = rng.integers(count, size=(2, 10 * most))
+    apart = sizes[source] - sizes[target]
+    every = np.hstack([[source, target, np.ones(len(apart))], [source, target, apart]]).astype(int)
+    source, target, steps = every
+    fits = (sizes[source] - steps >= limits[0][source]) & (
+        sizes[target] + steps <= limits[1][target]
+    )
+    every = every[:, fits & (source != target) & np.r_[np.ones(len(apart), bool), apart > 1]]
+    # The sample favours the batches near the due date, where a part matters most.
+    remote = np.sqrt((1 + every[0]) * (1 + every[1])) * rng.exponential(size=every.shape[1])
+    source, target, steps = every[:, np.argsort(remote)[:most]]
     found, rows = np.tile(np.asarray(sizes, dtype=float), (len(steps), 1)), np.arange(len(steps))
-    found[rows, np.tile(source, 2)] -= steps
-    found[rows, np.tile(target, 2)] += steps
-    return _within(found, limits)
+    found[rows, source] -= steps
+    found[rows, target] += steps
+    return found
 
 
 def _leaps(sizes: Array, count: int, rng: np.random.Generator) -> Array:

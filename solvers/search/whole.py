@@ -7,26 +7,23 @@ import numpy as np
 from ...data import Instance
 from ...model.curves import Array
 from ...model.editing.edited import EditedModel
-from ...model.numerics.simulation import Simulation, simulate
-from ...model.numerics.starts import fit_sizes, simulated_starts, stretched
+from ...model.numerics.starts import fit_sizes, simulated_starts, stretched, timings
 from ...model.schedule import Schedule
 from ..backends.bundled import IPOPT
 from ..settings import Deadline, Settings
 from ..single.descent import shorten
-from ..single.starts import best_of, time_sizes
+from ..single.starts import best_of
 from ..single.verdict import Verdict
 from . import search
-from .preview import BROKEN, Preview
-from .rounding import Limits, Sizes, descend, keys_of, moves, roundings, scouted_wholes
+from .candidates import Candidates
+from .rounding import scouted_wholes
 from .trace import Trace
 
 CONTINUOUS_SHARE = 0.7  # of the time limit, for the search with fractions
 ROUNDING_SECONDS = 5.0  # to round the best schedule so far, after Ctrl-C
 BRANCHING_SECONDS = 10.0  # for whole sizes that rounding did not find
-MISSES = 4  # sizes in a row that the model finds no better, after which an N is left
-BLIND_MISSES = 18  # more under an edit that the simulation cannot see
-FAILURE = 4  # what sizes that an edit does not admit count for, in misses
 FURTHER = 3  # N in a row that bring nothing, after which no more neighbours are solved
+COARSE = 2e-3  # where rounding costs more than this, the best N may be far from that of fractions
 LEAST_WORK = 900  # operations in the models solved, which whole parts may take however small
 BRANCHING_WORK = 10  # what a branch and bound counts for, against a plain solve
 
@@ -78,8 +75,9 @@ class _Rounding:
 
     def __init__(self, whole: Trace, continuous: Trace) -> None:
         self.whole, self.continuous, self.instance = whole, continuous, whole.instance
-        self.cost = BRANCHING_WORK if continuous.branches else 1
-        self.budget = continuous.work + max(continuous.work, LEAST_WORK / self.cost)
+        self.seen, self.done = dict[int, Candidates](), set[int]()  # simulated; timed too
+        least = LEAST_WORK / (BRANCHING_WORK if continuous.branches else 1)
+        self.budget = continuous.work + max(continuous.work, least)
         if whole.settings.search == "all":
             self.budget = np.inf
 
@@ -90,106 +88,107 @@ class _Rounding:
     def run(self) -> None:
         """Take each N in the order of its continuous optimum, while that could still win."""
         whole, verdicts, fruitless = self.whole, self.continuous.verdicts, 0
-        whole.expected, done = min(len(whole.allowed), 2 * FURTHER), set[int]()
-        while left := [v for n, v in verdicts.items() if n not in done and v.merit[0] < 2]:
+        whole.expected = min(len(whole.allowed), 2 * FURTHER)
+        while left := [v for n, v in verdicts.items() if n not in self.done and v.merit[0] < 2]:
             relaxed = min(left, key=lambda verdict: verdict.merit)
             before = min((verdict.merit for verdict in whole.verdicts.values()), default=(9, 0))
             if relaxed.merit >= before:
                 return
-            if done:
+            if not (first := not self.done):
                 whole.stop_if_over()
                 if self.spent and (whole.best or not relaxed.schedule or fruitless > 4 * FURTHER):
                     return
-            done.add(relaxed.batches)
             start = (
                 relaxed.schedule or simulated_starts(self.continuous.instance, relaxed.batches)[0]
             )
-            verdict = self._whole_sizes(start)
-            whole.record(verdict)
+            verdict = self._settle(candidates := self._candidates(start))
             fruitless = 0 if verdict.merit < before else fruitless + 1
             if self.continuous.ending == "interrupted":
                 return
+            near = verdict.merit < (0, relaxed.cost + COARSE * abs(relaxed.cost))
+            if first and relaxed.schedule and candidates.fit and not (near or candidates.blind):
+                self._survey(candidates)
             if relaxed.schedule and not (whole.best and (self.spent or fruitless >= 2 * FURTHER)):
                 for batches in (relaxed.batches + 1, relaxed.batches - 1):
                     if batches in whole.allowed:
                         self.continuous.attempt(batches)
 
-    def _whole_sizes(self, relaxed: Schedule) -> Verdict:
-        """The best whole sizes found for the N of `relaxed`."""
-        instance, settings, batches = self.instance, self.whole.settings, relaxed.batches
-        start, guide = replace(relaxed, instance=instance), self.continuous.settings
-        model = EditedModel(start, guide.forgetting, guide.extend)
-        model.thorough = model.edited
-        lower, upper = model.size_limits()
-        limits = lower, upper = np.ceil(lower - 1e-9), np.floor(upper + 1e-9)
-        if not (lower.sum() <= instance.parts <= upper.sum() and np.all(lower <= upper)):
-            return Verdict(batches, "ruled_out", "no whole sizes fit the limits")
-        shapes = [
-            relaxed.sizes,
-            np.ones(batches),
-            *scouted_wholes(self.continuous.instance, batches),
-        ]
-        if self.whole.best and self.whole.best.schedule:
-            shapes.append(stretched(self.whole.best.schedule.sizes, batches))
-        rounded = self._move_parts(model, shapes, limits)
-        if rounded.status == "late" and not (self.whole.best and self.spent):
+    def _survey(self, first: Candidates) -> None:
+        """Walk outward in N by simulation alone, and settle the two N that promise the most."""
+        instance, found = self.continuous.instance, [first]
+        for step in (1, -1):
+            last, fruitless = first, 0
+            while (
+                fruitless < FURTHER and (batches := last.start.batches + step) in self.whole.allowed
+            ):
+                self.whole.stop_if_over()
+                limits = instance.smallest_batch, instance.largest_batch
+                sizes = fit_sizes(stretched(first.start.sizes, batches), instance.parts, *limits)
+                relaxed = self.continuous.verdicts.get(batches)
+                if relaxed and self.whole.best and relaxed.merit >= self.whole.best.merit:
+                    break
+                start = (relaxed and relaxed.schedule) or timings(instance, sizes)[0]
+                last = self._candidates(start, np.array(last.leader, dtype=float))
+                if not last.fit:
+                    break
+                fruitless = 0 if _hope(last) < min(map(_hope, found)) else fruitless + 1
+                found.append(last)
+        ranked = sorted(found, key=_hope)
+        for candidates in ranked[: min(ranked.index(first), 2)]:
+            self.whole.stop_if_over()
+            self._settle(candidates)
+
+    def _candidates(self, relaxed: Schedule, like: Array | None = None) -> Candidates:
+        """Whole sizes near `relaxed`, and near `like`, which are whole sizes of another N."""
+        batches, best = relaxed.batches, self.whole.best
+        if batches not in self.seen:
+            start = replace(relaxed, instance=self.instance)
+            self.seen[batches] = candidates = Candidates(start, self.continuous.settings)
+            like = best.schedule.sizes if like is None and best and best.schedule else like
+            shapes = [relaxed.sizes, np.ones(batches), *scouted_wholes(relaxed.instance, batches)]
+            shapes += [] if like is None else [stretched(like, batches)]
+            if candidates.fit:
+                candidates.look(shapes, self.whole.share())
+        return self.seen[batches]
+
+    def _settle(self, candidates: Candidates) -> Verdict:
+        """Record the best whole sizes that the model finds for the N of `candidates`."""
+        whole, settings, start = self.whole, self.whole.settings, candidates.start
+        self.done.add(start.batches)
+        del self.seen[start.batches]  # and its model with it
+        if not candidates.fit:
+            verdict = Verdict(start.batches, "ruled_out", "no whole sizes fit the limits")
+            whole.record(verdict)
+            return verdict
+        verdict = self._timed(candidates)
+        if verdict.status == "late" and not (whole.best and self.spent):
             # The best fractions may only just be on time. The quickest leave room for rounding.
-            model.load(start)
-            if shorten(model, IPOPT, self.whole.share(), verbose=False).has_point:
-                quickest = self._move_parts(model, [model.schedule().sizes], limits)
-                rounded = rounded.better_of(quickest)
-        if not settings.backend.integers or self.whole.deadline.passed or rounded.interrupted:
-            return rounded
-        # An MINLP solver gets integer sizes, and starts from what IPOPT finds by moving parts.
-        start = rounded.schedule or start
-        model = EditedModel(start, settings.forgetting, settings.extend)
-        final = best_of(model, [start], settings, self.whole.share(), 1)
-        return rounded.better_of(final) if rounded.schedule and not final.schedule else final
+            candidates.model.load(start)
+            if shorten(candidates.model, IPOPT, whole.share(), verbose=False).has_point:
+                candidates.look([candidates.model.schedule().sizes], whole.share())
+                verdict = verdict.better_of(self._timed(candidates))
+        if settings.backend.integers and not (whole.deadline.passed or verdict.interrupted):
+            # An MINLP solver gets integer sizes, and starts from what IPOPT finds by moving parts.
+            model = EditedModel(
+                start := verdict.schedule or start, settings.forgetting, settings.extend
+            )
+            final = best_of(model, [start], settings, whole.share(), 1)
+            verdict = verdict.better_of(final) if verdict.schedule and not final.schedule else final
+        whole.record(verdict)
+        return verdict
 
-    def _move_parts(self, model: EditedModel, shapes: list[Array], limits: Limits) -> Verdict:
-        """Let the model time the most promising sizes, until several in a row bring nothing."""
-        instance, deadline, rival = self.instance, self.whole.share(), self.whole.best
-        floor, operations = self.continuous.verdicts[model.batches], len(model.pyomo.T)
-        seeds = roundings(fit_sizes(np.array(shapes), instance.parts, *limits), limits)
+    def _timed(self, candidates: Candidates) -> Verdict:
+        rival, floor = self.whole.best, self.continuous.verdicts.get(candidates.start.batches)
+        work, solves = self.whole.work, candidates.solves
 
-        preview = Preview(model, simulate(instance, seeds[0])) if model.edited else None
-        merit_of = preview.merit if preview else Simulation.merit
+        def enough(best: Verdict, count: int) -> bool:
+            self.whole.work = work + (candidates.solves - solves) * candidates.start.start.size
+            if floor and best.schedule and best.cost <= floor.cost + 1e-7 * abs(floor.cost):
+                return True
+            return self.spent and count > 1 and bool(best.schedule or rival)
 
-        def by_distance(rows: Array) -> dict[Sizes, float]:
-            """The continuous optimum knows the whole edit, so nearness to it is a guide."""
-            distances = np.sum((rows - shapes[0]) ** 2, axis=1)
-            return dict(zip(keys_of(rows), distances.tolist(), strict=True))
+        return candidates.time(self.whole.share(), rival, enough)
 
-        promise = descend(instance, seeds, limits, lambda: deadline.passed, merit_of)
-        patience = min(MISSES, LEAST_WORK // (3 * operations))
-        if blind := preview is not None and not preview.complete:
-            promise = by_distance(seeds) | {min(promise, key=promise.__getitem__): -1.0}
-            patience = BLIND_MISSES * patience // MISSES
-        best, misses, timed = None, 0.0, set[Sizes]()
-        while best is None or (misses < max(patience, 1) and len(timed) < len(promise)):
-            key = min(promise.keys() - timed, key=lambda key: (promise[key], key))
-            sizes, misses = np.array(key, dtype=float), misses + 1
-            timed.add(key)
-            if best is not None and preview is None:
-                ideal = simulate(instance, sizes, at_best=True).flow_time[0]
-                if (0, ideal * (1 + 1e-7)) >= min(best.merit, (rival or best).merit):
-                    continue
-            if preview and preview.rules_out(sizes):
-                verdict, misses = Verdict(model.batches, "not_found"), misses - 0.9
-            else:
-                verdict = time_sizes(model, sizes, self.continuous.settings, deadline)
-                self.whole.work += operations
-                if preview and verdict.merit[0] > 1:  # to find no schedule takes far longer
-                    misses += FAILURE
-            if promise[key] >= BROKEN and verdict.status == "not_found":
-                verdict = replace(verdict, shortfall=promise[key] / BROKEN - 1)
-            if best is None or verdict.beats(best):
-                misses = 0 if verdict.merit[0] < 2 else misses
-                if blind:
-                    promise = by_distance(moves(sizes, limits, 2000)) | promise
-            best = (best or verdict).better_of(verdict)
-            ideal_met = best.schedule and best.cost <= floor.cost + 1e-7 * abs(floor.cost)
-            enough = ideal_met or (self.spent and len(timed) > 1 and (best.schedule or rival))
-            if enough or deadline.passed or verdict.interrupted:
-                break
-        return best.of_given_sizes()
+
+def _hope(candidates: Candidates) -> float:
+    return candidates.promise[candidates.leader]
