@@ -16,6 +16,7 @@ MISSES = 8  # starts in a row that bring nothing, after which the look is over
 WASTE = 700  # or operations in the models of those starts
 PROMISE = 0.04  # how far behind the best a start may be, by simulation
 SAME = 0.04  # sizes that differ by under this share of the parts are taken for one basin
+ALIKE = 0.25  # and by under this, at any N, for one shape
 GAIN = 2e-5  # a smaller gain counts as nothing
 
 
@@ -32,17 +33,21 @@ def try_other_basins(trace: Trace) -> None:
     instance, machines = trace.instance, len(trace.instance.machines)
     seen = [v.schedule.sizes for v in trace.verdicts.values() if v.schedule]
     queue, leader, to_beat = _timed(trace, scouted_sizes(instance)), None, np.inf
-    missed, lateness = list[int](), 3.0  # the N of each miss in a row; the price of being late
+    missed, lateness = (
+        list[Array](),
+        3.0,
+    )  # the starts that missed, in a row; the price of being late
 
     def rating(start: _Start) -> float:
-        """An N that has disappointed gives way to others, so that the starts stay varied."""
+        """An N or a shape that has disappointed gives way to others, so that the starts vary."""
         value = start.flow_time * (1 + lateness * start.late) if leader else 1 + start.late
-        return value * (1 + PROMISE / 4 * missed.count(len(start.sizes)))
+        alike = sum((len(q) == len(start.sizes)) + (_apart(q, start.sizes) < ALIKE) for q in missed)
+        return value * (1 + PROMISE / 8 * alike)
 
     def worthwhile(start: _Start) -> bool:
         if rating(start) < (1 - 1e-3) * to_beat < np.inf:
             return True
-        cheap = machines * (sum(missed) + len(start.sizes)) < WASTE
+        cheap = machines * (sum(map(len, missed)) + len(start.sizes)) < WASTE
         return cheap and rating(start) < (1 + PROMISE) * to_beat and not _among(start.sizes, seen)
 
     while len(missed) < MISSES:
@@ -59,7 +64,7 @@ def try_other_basins(trace: Trace) -> None:
         seen += [sizes, *([verdict.schedule.sizes] if verdict.schedule else [])]
         lateness *= 1 if verdict.schedule else 4
         gained = verdict.merit < (tier, before - GAIN * abs(before))
-        missed = [] if gained else [*missed, verdict.batches]
+        missed = [] if gained else [*missed, sizes]
 
 
 def _steps(sizes: Array, least: float) -> Iterator[Array]:
@@ -94,5 +99,10 @@ def _timed(trace: Trace, candidates: Iterable[Array]) -> list[_Start]:
 
 
 def _among(sizes: Array, seen: list[Array]) -> bool:
-    near = SAME * sizes.sum()
-    return any(len(old) == len(sizes) and np.abs(old - sizes).sum() < near for old in seen)
+    return any(len(old) == len(sizes) and _apart(old, sizes) < SAME for old in seen)
+
+
+def _apart(one: Array, other: Array) -> float:
+    """The differences in size, batch by batch from the due date, as a share of the parts."""
+    both = min(len(one), len(other))
+    return float(2 - 2 * np.minimum(one[:both], other[:both]).sum() / one.sum())
