@@ -1,16 +1,34 @@
-"""flowbatch against the plain baseline, whole process against whole process, in one run.
+"""flowbatch against the baseline, whole process against whole process, in one run.
 
-python benchmarks/speed.py
+python benchmarks/speed.py [ROUNDS]
+
+Each round runs every task once, and each task counts at its quickest.
 """
 
 import csv
 import sys
 import tempfile
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from process import CASES, FLOWBATCH, solved, timed
 
 from flowbatch.data.paper import TABLE_1
+
+Timing = tuple[float, str]  # seconds, and what was found
+
+ORDERS = {
+    "paper:12": ("paper:12",),
+    "paper:12 with limit_waiting.py": (
+        "paper:12", "--extend", CASES.parents[1] / "examples" / "limit_waiting.py",
+    ),
+    "garment.toml": (CASES / "floor/garment.toml",),
+    "metal.csv with trolley.py": (CASES / "hard/metal.csv", "--extend", CASES / "hard/trolley.py"),
+    "shop.toml with own_binaries.py": (
+        CASES / "edits/shop.toml", "--extend", CASES / "edits/own_binaries.py",
+    ),
+}  # fmt: skip
 
 
 def agreeing(answers: list[tuple[int, float]]) -> str:
@@ -18,35 +36,57 @@ def agreeing(answers: list[tuple[int, float]]) -> str:
         batches == printed[0] and abs(flow_time / printed[1] - 1) < 1e-5
         for (batches, flow_time), printed in zip(answers, TABLE_1.values(), strict=True)
     )
-    return f"{count} of 16 agree with Table 1"
+    return f"{count} of 16 agree"
+
+
+def baseline() -> Timing:
+    run = timed(sys.executable, Path(__file__).with_name("baseline.py"))
+    answers = [(int(n), float(f)) for _, n, f in map(str.split, run.output.splitlines())]
+    return run.seconds, agreeing(answers)
+
+
+def table_1(search: str) -> Timing:
+    with tempfile.TemporaryDirectory() as folder:
+        out = Path(folder, "table.csv")
+        run = timed(
+            *FLOWBATCH, "sweep", "paper:all", "--search", search, "--workers", 1, "--out", out
+        )
+        rows = csv.DictReader(out.read_text().splitlines())
+    return run.seconds, agreeing([(int(row["batches"]), float(row["flow_time"])) for row in rows])
+
+
+def one(*arguments: object) -> Timing:
+    run = solved(*arguments)
+    return run.seconds, f"F = {run.result['flow_time']:,.0f} at N = {run.result['batches']}"
 
 
 def main() -> None:
-    baseline = timed(sys.executable, Path(__file__).with_name("baseline.py"))
-    answers = [(int(n), float(f)) for _, n, f in map(str.split, baseline.output.splitlines())]
-    print(f"baseline     {baseline.seconds:6.1f} s  {agreeing(answers)}")
+    tasks: dict[str, Callable[[], Timing]] = {
+        "Table 1 by the baseline": baseline,
+        "Table 1 by algorithm1": partial(table_1, "algorithm1"),
+        "Table 1 by bracket": partial(table_1, "bracket"),
+        "large.toml": partial(one, CASES / "large.toml"),
+    }
+    against_baseline = list(tasks)
+    for name, arguments in ORDERS.items():
+        tasks |= {
+            name + flag: partial(one, *arguments, flag) for flag in ("--fractions", "--whole-parts")
+        }
+    rounds = [
+        {name: task() for name, task in tasks.items()} for _ in range(int(*sys.argv[1:] or [3]))
+    ]
+    best = {name: min(timings[name] for timings in rounds) for name in tasks}
 
-    for search in ("bracket", "algorithm1"):
-        with tempfile.TemporaryDirectory() as folder:
-            out = Path(folder, "table.csv")
-            flags = ("--search", search, "--workers", 1, "--out", out)
-            sweep = timed(*FLOWBATCH, "sweep", "paper:all", *flags)
-            rows = csv.DictReader(out.read_text().splitlines())
-        answers = [(int(row["batches"]), float(row["flow_time"])) for row in rows]
-        ratio = f"{baseline.seconds / sweep.seconds:.1f} times as fast"
-        print(f"{search:12} {sweep.seconds:6.1f} s  {ratio}; {agreeing(answers)}")
-
-    large = solved(CASES / "large.toml")
-    print(
-        f"large.toml   {large.seconds:6.1f} s  {large.seconds / baseline.seconds:.2f} times the "
-        f"baseline's time; {large.megabytes:.0f} MB; "
-        f"F = {large.result['flow_time']:,.0f} at N = {large.result['batches']}"
-    )
-    plain, whole = (
-        min(solved("paper:12", flag).seconds for _ in range(3))
-        for flag in ("--fractions", "--whole-parts")
-    )
-    print(f"whole parts  {whole:6.1f} s  {whole / plain:.1f} times paper:12 with fractions")
+    print("| Task | Seconds | Of the baseline's time | Answer |\n|---|--:|--:|---|")
+    for name in against_baseline:
+        seconds, answer = best[name]
+        print(
+            f"| {name} | {seconds:.1f} | {seconds / best[against_baseline[0]][0]:.2f} | {answer} |"
+        )
+    print("\n| Order | Fractions, s | Whole parts, s | Ratio |\n|---|--:|--:|--:|")
+    for name in ORDERS:
+        (fractions, _), (whole, _) = best[name + "--fractions"], best[name + "--whole-parts"]
+        print(f"| {name} | {fractions:.1f} | {whole:.1f} | {whole / fractions:.1f} |")
 
 
 if __name__ == "__main__":
