@@ -95,10 +95,14 @@ def read_schedule(m: Model, instance: Instance) -> Schedule:
     return Schedule(instance, grid(m.Q)[0], grid(m.B), grid(m.T), grid(m.alpha), grid(m.beta))
 
 
+def every(m: Model, kind: Any = pyo.Var) -> list[Any]:
+    """In disjuncts and inactive blocks too, since an active row may use a variable of theirs."""
+    return list(m.component_data_objects(kind, descend_into=(pyo.Block, Disjunct)))
+
+
 def snapshot(m: Model) -> list[tuple[Any, float | None]]:
     """Every variable with its value, for `restore`."""
-    variables = m.component_data_objects(pyo.Var, descend_into=(pyo.Block, Disjunct))
-    return [(entry, entry.value) for entry in variables]
+    return [(entry, entry.value) for entry in every(m)]
 
 
 def restore(values: list[tuple[Any, float | None]]) -> None:

@@ -16,6 +16,7 @@ from pyomo import dae, mpec, network
 from pyomo.contrib.cp import IntervalVar, SequenceVar
 from pyomo.contrib.piecewise import PiecewiseLinearFunction
 from pyomo.core.base.component import ActiveComponent, ModelComponentFactory
+from pyomo.core.base.matrix_constraint import MatrixConstraint
 from pyomo.core.expr import MaxExpression, MinExpression
 from pyomo.gdp import Disjunct, Disjunction
 from pytest import approx
@@ -25,7 +26,7 @@ from flowbatch.model import build_model
 from flowbatch.model.editing import kinds
 from flowbatch.model.editing.edited import EditedModel
 from flowbatch.model.editing.extension import bind
-from flowbatch.solvers import export, solve
+from flowbatch.solvers import evaluate, export, solve
 
 HONOURED, REFUSED = {}, {}
 
@@ -69,6 +70,22 @@ def disjunctions_in_blocks(m):
 def a_hull_that_the_edit_applies_itself(m):
     m.either = Disjunction(m.batches, rule=lambda m, i: [[m.Q[i] <= 2], [m.Q[i] >= 5]])
     pyo.TransformationFactory("gdp.hull").apply_to(m)
+
+
+@honoured(lambda q: least(q[0] % 5 == 0))
+def a_stepped_variable_of_an_inactive_block(m):
+    m.spare = pyo.Block()
+    m.spare.load = pyo.Var(domain=pyo.RangeSet(0, 12, 5))
+    m.spare.deactivate()
+    m.loaded = pyo.Constraint(expr=m.Q[1] == m.spare.load)
+
+
+@honoured(lambda q: least(q[0] <= 2))
+def a_fixed_boolean_with_a_binary_of_its_own(m):
+    m.rush, m.is_rush = pyo.BooleanVar(), pyo.Var(domain=pyo.Binary)
+    m.rush.associate_binary_var(m.is_rush)
+    m.rush.fix(True)
+    m.small = pyo.Constraint(expr=m.Q[1] <= 12 - 10 * m.is_rush)
 
 
 @honoured(lambda q: least(extra=np.where(q > 3.5, 9, 0).sum(0)))
@@ -456,6 +473,11 @@ def a_variable_that_is_not_on_the_model(m):
     m.cap = pyo.Constraint(expr=m.Q[1] <= stray)
 
 
+@refused("rows: a MatrixConstraint")
+def a_matrix(m):
+    m.rows = MatrixConstraint([1.0], [0], [0, 1], [None], [2.0], [m.Q[1]])
+
+
 def scip_optimum(path):
     scip = pyscipopt.Model()
     scip.hideOutput()
@@ -572,3 +594,32 @@ def test_a_far_due_date_does_not_drown_a_disjunction():
 
     answer = HONOURED["a_disjunction_on_times"][1](grid().q)
     assert solve(SHOP, due_date=1e8, batches=3, extend=edit).objective == approx(answer, abs=0.02)
+
+
+def by_hand(m, big):
+    m.large = pyo.Var(m.batches, domain=pyo.Binary)
+    m.most = pyo.Constraint(m.batches, rule=lambda m, i: m.Q[i] <= 2 + big * m.large[i])
+    m.least = pyo.Constraint(m.batches, rule=lambda m, i: m.Q[i] >= 5 - big * (1 - m.large[i]))
+
+
+@pytest.mark.parametrize(("big", "solver"), [(1e6, None), (1e9, None), (1e7, "scip")])
+def test_a_big_m_of_ones_own_does_not_widen_the_check(big, solver):
+    result = solve(SHOP, batches=3, extend=by_hand, parameters={"big": big}, solver=solver)
+    assert result.schedule.sizes == approx([2, 5, 5], abs=1e-5)
+
+
+def test_a_big_m_does_not_excuse_given_sizes():
+    result = evaluate(SHOP, [4.5, 5, 2.5], batches=3, extend=by_hand, parameters={"big": 1e9})
+    assert result.schedule is None
+
+
+def test_an_integer_of_an_inactive_disjunct_stays_whole():
+    def extend(m):
+        m.either = Disjunction(expr=[[m.Q[2] >= 9], [m.Q[2] <= 9]])
+        unused = m.either.disjuncts[0]
+        unused.trays = pyo.Var(domain=pyo.Integers, bounds=(0, 3))
+        m.full = pyo.Constraint(expr=m.Q[1] == 3.5 * unused.trays)
+        unused.deactivate()
+
+    result = solve(SHOP, batches=3, extend=extend, solver="scip")
+    assert (result.status, result.schedule.sizes[0]) == ("optimal", approx(3.5))

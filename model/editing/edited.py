@@ -6,14 +6,13 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
 
 from ..build import model_around
 from ..check import Violation, check_schedule
 from ..curves import Array
 from ..equations.maximum import Forgetting
 from ..schedule import Schedule
-from ..values import holding, load_schedule, read_schedule
+from ..values import every, holding, load_schedule, read_schedule
 from .edits import Extend, active_objective, apply_edit, size_limits, unchecked
 from .residuals import check_model, value_of
 
@@ -59,7 +58,7 @@ class EditedModel:
 
     @cached_property
     def _discrete(self) -> list[Any]:
-        return [v for v in self.pyomo.component_data_objects(pyo.Var) if v.is_integer()]
+        return [v for v in every(self.pyomo) if v.is_integer()]
 
     def integers(self) -> list[Any]:
         return [variable for variable in self._discrete if not variable.fixed]

@@ -14,7 +14,7 @@ from pyomo.repn import generate_standard_repn
 from ...data import InputError
 from ..curves import Array
 from ..equations.declare import Model
-from ..values import within
+from ..values import every, within
 from .extension import Extend
 from .kinds import enclosing
 from .original import Original, unread_suffixes
@@ -154,7 +154,7 @@ def active_objective(m: Model) -> Any:
 
 
 def has_integers(m: Model) -> bool:
-    return any(not (v.fixed or v.is_continuous()) for v in m.component_data_objects(pyo.Var))
+    return any(not (v.fixed or v.is_continuous()) for v in every(m))
 
 
 def size_limits(m: Model, edit: Edit) -> tuple[Array, Array]:

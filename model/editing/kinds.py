@@ -26,6 +26,7 @@ _ADVICE = {
     "Integral": _DISCRETISE,
     "IntervalVar": _SEQUENCE,
     "SequenceVar": _SEQUENCE,
+    "MatrixConstraint": "write its rows in a ConstraintList",
 }
 
 
@@ -38,7 +39,8 @@ def kinds_in(m: Model, known: set[str] = PLAIN | REWRITTEN) -> set[str]:
     """The names of the kinds that are active in `m`. One that is not `known` is refused."""
     found = set()
     for component in m.component_objects(active=True, descend_into=(pyo.Block, Disjunct)):
-        kind = component.ctype.__name__
+        kind = type(component).__name__
+        kind = kind if kind in _ADVICE else component.ctype.__name__
         if kind == "Suffix" and component.local_name in ("sosno", "ref") and len(component):
             raise InputError(f"{component.name}: write an SOSConstraint in place of this suffix")
         if kind not in known:

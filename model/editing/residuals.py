@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import chain
 from typing import Any
 
 import pyomo.environ as pyo
@@ -14,6 +15,7 @@ from pyomo.core.expr.visitor import identify_variables, replace_expressions
 from ..check import TOLERANCE, Violation
 from ..equations.declare import Model
 from ..equations.maximum import smoothed_by
+from ..values import every
 from .evaluation import evaluated
 
 
@@ -37,7 +39,7 @@ def errors_unlogged() -> Iterator[None]:
 def check_model(m: Model, tolerance: float = TOLERANCE) -> list[Violation]:
     """The active constraints, bounds and integer domains that the present values break."""
     found = []
-    for variable in m.component_data_objects(pyo.Var):
+    for variable in every(m):
         value, (lower, upper) = variable.value, variable.bounds
         if value is None:  # in no active constraint, or else that constraint fails below
             continue
@@ -87,13 +89,37 @@ def value_of(expression: Any) -> float | None:
 
 
 def row_scale(m: Model, row: Any, size: Callable[[Any], float] | None = None) -> float:
-    """The most that a constraint's body moves when one variable moves by its typical size."""
+    """The most that a constraint's body moves when one variable moves by its typical size.
+
+    An integer or a fixed variable is exact and excuses little, or a big M would excuse anything.
+    """
+    free, exact = _moves(m, row, size)
+    most = max(exact, default=1.0)
+    return max(free, default=min(most, 1.0)) + 1e8 * math.ulp(most)
+
+
+def is_near(m: Model, tolerance: float) -> bool:
+    """Whether every row holds as a solver sees it, whose tolerance a big M does magnify."""
+    rows = m.component_data_objects(pyo.Constraint, active=True)
+    broken = ((row, excess) for row in rows if (excess := -slack(row)) > tolerance)
+    return all(excess <= tolerance * sum(chain(*_moves(m, row))) for row, excess in broken)
+
+
+def _moves(
+    m: Model, row: Any, size: Callable[[Any], float] | None = None
+) -> tuple[list[float], list[float]]:
+    """What a move of each variable does to a row: of those that are free, and that are exact."""
     try:
         slopes = gradient(row.body)
     except Exception:  # Pyomo has no derivative of some functions, such as Expr_if
         slopes = [(variable, 1.0) for variable in identify_variables(row.body)]
-    sizes = [abs(slope) * (size(v) if size else typical_size(m, v)) for v, slope in slopes]
-    return max([move for move in sizes if 0 < move < math.inf], default=1.0)
+    free, exact = list[float](), list[float]()
+    for variable, slope in slopes:
+        move = abs(slope) * (size(variable) if size else typical_size(m, variable))
+        if 0 < move < math.inf:
+            is_exact = variable.fixed or variable.is_integer()
+            (exact if is_exact and variable.parent_component().name != "Q" else free).append(move)
+    return free, exact
 
 
 def gradient(expression: Any) -> list[tuple[Any, float]]:

@@ -16,6 +16,7 @@ from pyomo.common.errors import ApplicationError
 from ...data import InputError
 from ...model.editing.edits import active_objective
 from ...model.equations.declare import Model
+from ...model.values import every
 from . import process
 from .base import Claim, Outside, Reply
 from .refusals import require_no_refusal
@@ -50,9 +51,8 @@ class PyomoSolver(Outside):
             return "unknown"
 
     def _run(self, model: Model, seconds: float | None, verbose: bool) -> Reply:
-        variables = list(model.component_data_objects(pyo.Var))
         work = partial(self._solve, model, seconds, verbose)
-        reply, log = process.in_a_fork(work, variables, seconds, verbose)
+        reply, log = process.in_a_fork(work, every(model), seconds, verbose)
         require_no_refusal(self, reply, log)
         return reply
 

@@ -6,9 +6,8 @@ from functools import partial
 from importlib.metadata import version
 from typing import Any, ClassVar
 
-import pyomo.environ as pyo
-
 from ...model.equations.declare import Model
+from ...model.values import every
 from .base import Backend, Reply
 from .process import in_a_fork
 from .refusals import require_no_refusal
@@ -33,7 +32,7 @@ class Library(Backend):
 
     def _run(self, model: Model, seconds: float | None, verbose: bool) -> Reply:
         work = partial(self.solve, importlib.import_module(self.package), model, seconds, verbose)
-        reply, log = in_a_fork(work, list(model.component_data_objects(pyo.Var)), seconds, verbose)
+        reply, log = in_a_fork(work, every(model), seconds, verbose)
         require_no_refusal(self, reply, log)
         if reply.bound is None and reply.claim in ("time_limit", "interrupted"):
             return replace(reply, bound=self.bound_in(log, model))

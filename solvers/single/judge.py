@@ -10,6 +10,7 @@ import pyomo.environ as pyo
 
 from ...model.check import TOLERANCE
 from ...model.editing.edited import FAR_OFF, EditedModel
+from ...model.editing.residuals import is_near
 from ...model.values import restore, snapshot
 from ..backends.base import IPOPT_FAMILY, Claim, Reply
 from ..settings import Deadline
@@ -65,6 +66,8 @@ def _examine(model: EditedModel, reply: Reply, deadline: Deadline) -> Verdict:
     status, duals, detail = reply.claim, reply.duals, ""
     if not reply.has_point:
         return _without_schedule(model, reply, status, reply.message or "it gave no point")
+    if status in ("failed", "not_found", "feasible") and reply.message:
+        detail = f"where {reply.solver} stopped short of an optimum ({reply.message})"
     integers = model.integers()
     for variable in integers:
         if variable.value is not None and abs(variable.value - round(variable.value)) < 1e-4:
@@ -75,7 +78,8 @@ def _examine(model: EditedModel, reply: Reply, deadline: Deadline) -> Verdict:
         status = "feasible"
     # To polish a point on which IPOPT has just given up would be to run it again.
     hopeless = reply.claim in _GAVE_UP and reply.solver in IPOPT_FAMILY
-    if not hopeless and (worst.amount < FAR_OFF if worst else to_confirm):
+    near = worst and (worst.amount < FAR_OFF or (integers and is_near(model.pyomo, FAR_OFF)))
+    if not hopeless and (near if worst else to_confirm):
         before, cost = snapshot(model.pyomo), model.cost()
         polished = polish(model, Deadline.after(0) if status == "interrupted" else deadline)
         sound = polished.has_point and model.worst_violation(CLEAN) is None
@@ -87,8 +91,9 @@ def _examine(model: EditedModel, reply: Reply, deadline: Deadline) -> Verdict:
             status = "locally_optimal"
         if sound and (worst or gain > SAME):
             worst, duals = None, polished.duals
-            if gain > MEETS and reply.solver:
-                detail = f"{reply.solver}'s, which a polish by IPOPT made {gain:.2%} better"
+            if abs(gain) > MEETS and reply.solver:
+                change = f"{gain:.2%} better" if gain > 0 else f"valid, and {-gain:.2%} worse"
+                detail = f"{reply.solver}'s, which a polish by IPOPT made {change}"
         else:
             restore(before)
     if worst and worst.amount > TOLERANCE:

@@ -15,6 +15,7 @@ from pyomo.network import Arc
 
 from ....data import InputError
 from ...equations.declare import Model
+from ...values import every
 from ..kinds import PLAIN, REWRITTEN, active, in_disjunct, kinds_in
 from ..residuals import typical_size
 from . import choices
@@ -37,7 +38,8 @@ def rewrite(
         return [entry for entry in active(m, wanted) if id(entry) not in trusted]
 
     choices.switch_off_unused(m)
-    for variable in own(pyo.Var):
+    _tie_booleans(written)
+    for variable in (v for v in every(m) if id(v) not in trusted):
         _require_numbers(variable)
         if choices.is_stepped(variable.domain):
             choices.rewrite_domain(written, variable)
@@ -87,12 +89,12 @@ class PlainCopy:
     def __init__(self, model: Model) -> None:
         plain = (
             not kinds_in(model) & REWRITTEN
-            and not any(choices.is_stepped(variable.domain) for variable in active(model, pyo.Var))
+            and not any(choices.is_stepped(variable.domain) for variable in every(model))
             and not any(map(has_variable_limit, active(model, pyo.Constraint)))
         )
         self.m = model if plain else model.clone()
         self._originals = {
-            kind: list(zip(active(self.m, kind), active(model, kind), strict=True))
+            kind: list(zip(every(self.m, kind), every(model, kind), strict=True))
             for kind in (pyo.Constraint, pyo.Var, pyo.BooleanVar)
         }
         self.written = rewrite(self.m, smooth=False)
@@ -123,15 +125,20 @@ def _require_numbers(variable: Any) -> None:
         raise InputError(f"{variable.name}: is fixed at {variable.value}, but must be whole")
 
 
-def _rewrite_logic(written: Written) -> None:
+def _tie_booleans(written: Written) -> None:
     written.booleans = [
         boolean
-        for boolean in active(written.m, pyo.BooleanVar)
+        for boolean in every(written.m, pyo.BooleanVar)
         if boolean.parent_block().ctype is not Disjunct or boolean.local_name != "indicator_var"
     ]
     for boolean in written.booleans:
         if boolean.fixed and boolean.value is None:
             raise InputError(f"{boolean.name}: is fixed, but has no value; give it one")
+        if boolean.fixed and (binary := boolean.get_associated_binary()) is not None:
+            binary.fix(int(boolean.value))
+
+
+def _rewrite_logic(written: Written) -> None:
     transformation = pyo.TransformationFactory("contrib.logical_to_disjunctive")
     for rule in active(written.m, pyo.LogicalConstraint):
         with written.transforming(rule):

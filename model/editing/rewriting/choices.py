@@ -12,6 +12,7 @@ from pyomo.gdp import Disjunct, Disjunction
 from pyomo.gdp.util import get_transformed_constraints
 
 from ....data import InputError
+from ...values import every
 from ..kinds import active, enclosing, in_disjunct
 from ..residuals import row_scale, slack, typical_size
 from .ranges import bounded, interval, is_bounded, ranges_of
@@ -91,9 +92,9 @@ def _outside_a_run(m: Any, members: list[Any], level: int) -> float:
 
 def switch_off_unused(m: Any) -> None:
     """The disjuncts of a Disjunction that is switched off go with it, unless one is forced."""
-    every = list(m.component_data_objects(Disjunction, descend_into=(pyo.Block, Disjunct)))
-    used = {id(part) for choice in every if choice.active for part in choice.disjuncts}
-    for part in (part for choice in every for part in choice.disjuncts):
+    written = every(m, Disjunction)
+    used = {id(part) for choice in written if choice.active for part in choice.disjuncts}
+    for part in (part for choice in written for part in choice.disjuncts):
         if part.active and id(part) not in used and not part.indicator_var.fixed:
             part.deactivate()
 

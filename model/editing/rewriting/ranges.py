@@ -33,7 +33,7 @@ def is_bounded(variable: Any) -> bool:
 
 
 @contextmanager
-def bounded(ranges: Iterable[tuple[Any, Range]]) -> Iterator[None]:
+def bounded(ranges: Iterable[tuple[Any, tuple[float | None, float | None]]]) -> Iterator[None]:
     """Give variables these bounds for a while."""
     before = []
     for variable, ends in ranges:

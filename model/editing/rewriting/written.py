@@ -58,7 +58,8 @@ class Written:
                 self._adopt(source, block)
 
     def _adopt(self, source: Any, block: Any) -> Any:
-        source.parent_block().add_component(f"{PREFIX}{len(self.sources) + 1}", block)
+        parent = self.m if source.ctype is pyo.Var else source.parent_block()
+        parent.add_component(f"{PREFIX}{len(self.sources) + 1}", block)
         self.sources[block] = source
         return block
 
@@ -72,9 +73,9 @@ class Written:
         return component
 
     def in_force(self, component: Any) -> bool:
-        """Whether every disjunct that `component` lies in is chosen."""
+        """Whether every disjunct that `component` lies in is chosen. A domain always holds."""
         disjunct = next((b for b in enclosing(component) if b.ctype is Disjunct), None)
-        if disjunct is None:
+        if disjunct is None or component.ctype is pyo.Var:
             return True
         return is_chosen(disjunct) and self.in_force(self.disjunction_of[disjunct])
 
