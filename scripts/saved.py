@@ -4,7 +4,6 @@ from pathlib import Path
 
 from ..data import InputError
 from ..model.editing.edits import unchecked
-from ..model.editing.extension import bind
 from ..reports.terminal import narrow_console
 from ..reports.wording import headline, printable
 from ..solvers import Result, read_solution
@@ -17,8 +16,7 @@ def open_saved(path: Path, edit: EditFlags) -> tuple[Result, list[str]]:
     """The result in `path`, and what is wrong with its schedule."""
     if path.suffix.lower() == ".sol":
         with keeping_stdout_clean():
-            extend, values = (given := edit.keywords())["extend"], given.get("parameters")
-            return read_solution(path, extend=bind(extend, values) if values else extend), []
+            return read_solution(path, **edit.keywords()), []
     if edit.extend or edit.parameters:
         flag = "--extend" if edit.extend else "--set"
         raise InputError(f"{flag}: is for a .sol file; a saved result names what its edit replaced")
@@ -41,6 +39,8 @@ def print_check(path: Path, edit: EditFlags) -> bool:
                 "The constraints that its edit added were checked when it was solved, and not now."
                 + (f" Nor were those that it replaced: {skipped}." if skipped else "")
             )
+        if path.suffix.lower() == ".sol":  # a saved result's were given when it was solved
+            lines += [f"Warning: {warning}" for warning in result.warnings]
     for line in lines:
         narrow_console().print(printable(line))
     return result.schedule is not None and not faults

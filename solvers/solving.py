@@ -115,6 +115,9 @@ def evaluate(instance: Source, sizes: Sequence[float], **keywords: Any) -> Resul
     trace.method = "given sizes"
     start = simulate(instance, backward).schedule(0)
     model = EditedModel(start, settings.forgetting, settings.extend)
+    total, parts = sum(sizes), instance.parts
+    if abs(total - parts) > 1e-9 * parts and "all_parts" not in model.edit.replaced:
+        raise InputError(f"sizes: they add up to {total:.10g}, but parts is {parts}")
     if any(q.fixed and q.value != backward[i - 1] for i, q in model.pyomo.Q.items()):
         raise InputError("sizes: the edit fixes a batch at another size")
     lower, upper = model.size_limits()
@@ -182,7 +185,5 @@ def _checked(instance: Instance, sizes: Sequence[float]) -> Sequence[float]:
             )
         if instance.whole_parts and size != round(size):
             raise InputError(f"sizes: {size:g} is not a whole number, and whole_parts is set")
-    if abs(sum(sizes) - instance.parts) > 1e-9 * instance.parts:
-        raise InputError(f"sizes: they add up to {sum(sizes):.10g}, but parts is {instance.parts}")
     require_batches(instance, len(sizes))
     return sizes

@@ -244,6 +244,11 @@ def test_a_bad_option_exits_2_in_the_solvers_words(cli, name, words, ending):
     assert f"{name} refuses colour=red: {words}" in ran.err
 
 
+def test_a_refusal_keeps_the_cause_on_its_next_line(cli):
+    path = stand_in("ipopt", "print('Invalid option colour:\\n  no such shade'); sys.exit(1)")
+    assert "no such shade" in cli("solve", SHOP, "--executable", path, "--option", "colour=red").err
+
+
 def test_a_crash_is_not_blamed_on_an_option_or_a_licence():
     banner = "print('Released under the Eclipse Public License (EPL).\\nmax_iter=9', flush=True)"
     result = by("couenne", f"{banner}; os.abort()", options={"max_iter": 9})

@@ -12,7 +12,7 @@ from pyomo.gdp import Disjunct, Disjunction
 from pytest import approx
 
 from flowbatch.reports import write_report
-from flowbatch.solvers import evaluate, load_result, solve
+from flowbatch.solvers import evaluate, export, load_result, solve
 from flowbatch.solvers.backends.base import Reply
 from flowbatch.solvers.backends.bundled import Bundled
 
@@ -53,6 +53,12 @@ def false_logic(m):
     m.other = pyo.LogicalConstraint(expr=m.a | m.b)
 
 
+def whole_trays(m):
+    m.trays = pyo.Var(domain=pyo.NonNegativeIntegers)
+    rows(full=lambda m: m.Q[1] == 5 * m.trays, small=lambda m: m.Q[1] <= 4)(m)
+    m.minimum_batch.deactivate()
+
+
 def crossed(m):
     m.x = pyo.Var(bounds=(3, 2))
     m.uses = pyo.Constraint(expr=m.Q[1] <= m.x)
@@ -75,6 +81,7 @@ def crossed(m):
         (rows(never=lambda m: pyo.Constraint.Infeasible), {"never"}, False),
         (no_way, {"either[2]", "middling"}, False),
         (false_logic, {"yes", "no"}, False),
+        (whole_trays, {"full", "small", "Q[1].lb"}, False),
         (crossed, {"x.lb", "x.ub"}, False),
     ],
 )
@@ -243,6 +250,12 @@ def test_show_lists_an_edit_as_it_was_written(cli):
     assert "flowbatch_" not in ran.out
 
 
+def write_sol(point):
+    count = len(Path("m.row").read_text().split()) - 1
+    head = f"stand-in\n\nOptions\n3\n1\n1\n0\n{count}\n0\n{len(point)}\n{len(point)}\n"
+    written("m.sol", head + "".join(f"{v!r}\n" for v in point) + "objno 0 0\n")
+
+
 def test_a_sol_file_is_checked_against_a_disjunction(cli):
     edit = ("--extend", EDITS / "disjunction.py")
     assert cli("export", SHOP, "--batches", 3, *edit, "--out", "m.nl").code == 0
@@ -253,7 +266,36 @@ def test_a_sol_file_is_checked_against_a_disjunction(cli):
         point = [
             1 - v if change and "indicator" in n else v for n, v in zip(names, values, strict=True)
         ]
-        count = len(Path("m.row").read_text().split()) - 1
-        head = f"stand-in\n\nOptions\n3\n1\n1\n0\n{count}\n0\n{len(point)}\n{len(point)}\n"
-        written("m.sol", head + "".join(f"{v!r}\n" for v in point) + "objno 0 0\n")
+        write_sol(point)
         assert cli("check", "m.sol", *edit).code == code
+
+
+def test_a_sol_file_comes_back_with_the_parameters_of_its_export(cli):
+    edit = written("cap.py", "def extend(m, most=4):\n    m.Q[1].setub(most)\n")
+    given = {"batches": 3, "extend": edit, "parameters": {"most": 2}}
+    export(SHOP, "m.nl", **given)
+    model = solve(SHOP, **given).model
+    write_sol([model.find_component(name).value for name in Path("m.col").read_text().split()])
+    back = cli("report", "m.sol", "--extend", edit, "--json").json
+    assert (back["parameters"], back["warnings"]) == ({"most": 2}, [])
+    assert back["flow_time"] == approx(310)
+    assert "edit differs" in cli("check", "m.sol", "--extend", edit, "--set", "most=3").words
+
+
+def test_an_edit_may_make_more_parts_than_were_ordered(cli):
+    edit = "def extend(m):\n    m.all_parts.set_value(sum(m.Q.values()) == 15)\n"
+    given = ("--extend", written("scrap.py", edit), "--batches", 1)
+    assert "break Q[1].ub" in cli("evaluate", SHOP, "--sizes", 15, *given).words
+    assert "all_parts and Q[1].ub" in cli("solve", SHOP, *given).words
+    written("scrap.py", edit + "    m.Q.setub(15)\n")
+    assert "In the shop 52.5" in cli("evaluate", SHOP, "--sizes", 15, *given).words
+
+
+def test_a_solver_that_stops_short_is_quoted():
+    def unbounded(m):
+        m.bonus = pyo.Var()
+        m.flow_time.expr -= m.bonus
+
+    result = solve(SHOP, batches=2, extend=unbounded)
+    assert result.status == "feasible"
+    assert "Diverging_Iterates" in " ".join(result.warnings)

@@ -15,7 +15,7 @@ import pyomo.environ as pyo
 from ...data import InputError
 from ...data.text import read_bytes
 from ..equations.declare import Model
-from .parameters import REQUIRED, Values, as_saved, like_default, signature_of
+from .parameters import REQUIRED, Values, as_saved, like_default, recalled, signature_of
 from .residuals import errors_unlogged
 
 Extend = Callable[..., object]  # takes the model, and any parameters of its own
@@ -44,11 +44,15 @@ class Extension:
         """The values in force, as a result saves them."""
         return {name: as_saved(value) for name, value in (self.defaults | self.given).items()}
 
-    def setting(self, values: Values) -> "Extension":
+    def setting(self, values: Values, saved: Values | None = None) -> "Extension":
         """This edit with `values` too. Each must be known, and none may be left open."""
-        defaults, given = self.defaults, dict(self.given)
+        defaults, takes_any = self.defaults, any(any_name for _, any_name in self._signatures)
+        given = {
+            n: v for n, v in recalled(saved or {}, defaults).items() if takes_any or n in defaults
+        }
+        given |= self.given
         for name, value in values.items():
-            if name not in defaults and not any(takes_any for _, takes_any in self._signatures):
+            if name not in defaults and not takes_any:
                 known = f"it has {', '.join(defaults)}" if defaults else "it has none"
                 raise InputError(f"{name}: is not a parameter of the edit; {known}")
             given[name] = like_default(name, value, defaults.get(name))
@@ -87,8 +91,13 @@ class ExtensionFiles(Extension):
         super().__init__(ExtensionFile(path) for path in paths)
 
 
-def bind(extend: Any, parameters: Values | None = None) -> Extension | None:
-    """The edit of a function, a file's path or a list of them, with its `parameters` set."""
+def bind(
+    extend: Any, parameters: Values | None = None, saved: Values | None = None
+) -> Extension | None:
+    """The edit of a function, a file's path or a list of them, with its `parameters` set.
+
+    The values `saved` from an earlier run take the place of its defaults.
+    """
     if not isinstance(parameters, Mapping | None):
         raise InputError('parameters: must map names to values, as in {"share": 0.3}')
     if extend is None:
@@ -101,7 +110,7 @@ def bind(extend: Any, parameters: Values | None = None) -> Extension | None:
         if not all(map(callable, steps)):
             raise InputError("extend: must be a function that takes the model, or a file of one")
         extend = Extension(steps)
-    return extend.setting(parameters or {})
+    return extend.setting(parameters or {}, saved)
 
 
 class ExtensionFile:

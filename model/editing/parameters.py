@@ -58,7 +58,11 @@ def as_saved(value: Any) -> Any:
     return to_jsonable_python(value, fallback=as_saved, inf_nan_mode="strings")
 
 
-def recalled(saved: Values) -> dict[str, Any]:
-    """Those of the `saved` values that can be given again as they are."""
-    plain = {name: v for name, v in saved.items() if isinstance(v, Real | str | None)}
-    return {name: value for name, value in plain.items() if not str(value).startswith("<")}
+def recalled(saved: Values, defaults: Values) -> dict[str, Any]:
+    """Those of the `saved` values that differ from the `defaults`, and that JSON held whole."""
+    return {
+        name: value
+        for name, value in saved.items()
+        if value != as_saved(defaults.get(name, REQUIRED))
+        and not (isinstance(value, dict) or "'<" in repr(value))
+    }

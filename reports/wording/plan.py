@@ -40,7 +40,7 @@ def plan_facts(result: Result) -> Facts:
     least, most = (short(size, 3) for size in (schedule.sizes.min(), schedule.sizes.max()))
     sizes = f"{least} to {most}" if least != most else most
     kind = " of working time" if calendar else "" if instance.time_unit else " time units"
-    stay = length(schedule.flow_time / instance.parts, instance) + kind
+    stay = length(schedule.flow_time / schedule.sizes.sum(), instance) + kind
     total = with_unit(number(schedule.flow_time), instance)
     lines = [
         ("Start", f"{in_full(calendar.start_at(time)) if calendar else start}, with {step}"),

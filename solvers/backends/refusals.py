@@ -21,6 +21,7 @@ _LACKING = re.compile(
 def require_no_refusal(backend: Backend, reply: Reply, log: str) -> None:
     """Raise the solver's refusal in its own words. After an answer, only a plain one counts."""
     failed = reply.claim == "failed"
+    log = re.sub(r":[ \t]*\n", ": ", log)  # a line that ends in a colon has its cause on the next
     lines = [line.strip() for line in (*log.splitlines(), reply.message)]
     if backend.options:
         keys = "|".join(re.escape(key.rpartition(".")[2]) for key in backend.options)

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import pyomo.environ as pyo
 from pydantic import BaseModel
@@ -12,9 +12,11 @@ from ...data.instance import require_batches
 from ...data.text import read_json
 from ...data.validation import validated
 from ...model.editing.edited import EditedModel
-from ...model.editing.edits import Extend
+from ...model.editing.extension import Extend, bind
+from ...model.editing.parameters import Values
 from ...model.equations.maximum import Forgetting
 from ...model.numerics.starts import simulated_starts
+from ...model.values import every
 from ..backends.base import Backend, Reply, set_values
 from ..backends.nl import read_sol
 from ..result import Result
@@ -35,15 +37,19 @@ class Record(BaseModel):
     forgetting: Forgetting
     edited: bool
     edit_digest: str | None = None
+    parameters: dict[str, Any] = {}
     columns: list[str]
     rows: list[str]
 
 
-def read_solution(path: str | Path, *, extend: Extend | None = None) -> Result:
+def read_solution(
+    path: str | Path, *, extend: Extend | None = None, parameters: Values | None = None
+) -> Result:
     """Check an outside solver's .sol for an exported .nl, and return it as any other result.
 
     The file that `export` wrote beside the .nl must be beside the .sol, under the same stem.
     An edited model needs its `extend` again: no code is run because a file names it.
+    The edit's parameters are as they were exported, but for those given in `parameters`.
     """
     path = Path(path)
     answer, beside = read_sol(path), path.with_suffix(RECORD)
@@ -56,14 +62,16 @@ def read_solution(path: str | Path, *, extend: Extend | None = None) -> Result:
             if record.edited
             else f"{path}: its model was exported without an edit, so --extend does not apply"
         )
-    settings = Settings(batches=record.batches, forgetting=record.forgetting, extend=extend)
+    edit = bind(extend, parameters, record.parameters)
+    settings = Settings(batches=record.batches, forgetting=record.forgetting, extend=edit)
     model = unsolved(record.instance, record.batches, settings)
     trace = Trace(record.instance, settings, Deadline())
     if path.stat().st_mtime < beside.stat().st_mtime:
         trace.warnings.append(
             f"{path.name} is older than {beside.name}, and may answer an earlier export."
         )
-    if len({record.edit_digest, getattr(extend, "digest", None)} - {None}) > 1:
+    retuned = any(edit and edit.parameters.get(n) != v for n, v in record.parameters.items())
+    if retuned or len({record.edit_digest, edit and edit.digest} - {None}) > 1:
         trace.warnings.append(
             "The edit differs from the one exported, so the solver's claim may not hold."
         )
@@ -74,7 +82,7 @@ def read_solution(path: str | Path, *, extend: Extend | None = None) -> Result:
     reply = Reply(claim, answer.message, loose=True, solver=trace.solver)  # its options are unknown
     if answer.values:
         variables, rows = (
-            {entry.name: entry for entry in model.pyomo.component_data_objects(kind)}
+            {entry.name: entry for entry in every(model.pyomo, kind)}
             for kind in (pyo.Var, pyo.Constraint)
         )
         if len(answer.values) != len(record.columns):

@@ -82,6 +82,7 @@ def _nl_files(model: Model, path: Path, instance: Instance, settings: Settings) 
         forgetting=settings.forgetting,
         edited=settings.extend is not None,
         edit_digest=getattr(settings.extend, "digest", None),
+        parameters=settings.parameters_in_force,
         columns=[variable.name for variable in nl.variables],
         rows=[row.name for row in nl.constraints],
     )

@@ -6,7 +6,7 @@ then by leaving constraints out in turn: Chinneck's sensitivity and deletion fil
 
 from collections import deque
 from collections.abc import Iterator, Mapping
-from contextlib import nullcontext
+from contextlib import ExitStack, nullcontext
 from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import Any
@@ -18,8 +18,9 @@ from ...model.editing.edited import EditedModel
 from ...model.editing.edits import SIZE_LIMITS
 from ...model.editing.elastic import Demand, Elastic, elastic, switched_off
 from ...model.editing.residuals import equation_of, row_scale, typical_size, value_of
+from ...model.editing.rewriting.ranges import bounded
 from ...model.equations.maximum import smoothed_by
-from ...model.values import restore, snapshot
+from ...model.values import every, restore, snapshot
 from ..backends.base import Backend
 from ..backends.bundled import IPOPT, Bundled
 from ..settings import Deadline
@@ -58,7 +59,7 @@ def nearest(model: EditedModel, verdict: Verdict, deadline: Deadline) -> tuple[V
 def find_conflict(model: EditedModel, deadline: Deadline, given_sizes: bool = False) -> Conflict:
     """What keeps `model` from having a schedule, as far as that can be found by `deadline`."""
     m = model.pyomo
-    for variable in m.component_data_objects(pyo.Var):
+    for variable in every(m):
         if None not in variable.bounds and variable.lb > variable.ub:
             names = f"{variable.name}.lb", f"{variable.name}.ub"
             return Conflict(names, f"{variable.name} has a lower bound above its upper bound.")
@@ -66,8 +67,9 @@ def find_conflict(model: EditedModel, deadline: Deadline, given_sizes: bool = Fa
     place = "With the given sizes" if given_sizes else place
     with elastic(model, (*SIZE_LIMITS, "time_zero")) as soft, smoothed_by(m, _BLUNT):
         settled = [d for d in soft.demands if all(pyo.is_fixed(row.hard.body) for row in d.rows)]
-        if given_sizes and (broken := [d for d in settled if d.shortfall()]):
-            return Conflict(_names(broken), f"The given sizes break {_listed(_names(broken))}.")
+        over = (f"{q.name}.ub" for q in m.Q.values() if q.has_ub() and q.value > q.ub)
+        if given_sizes and (broken := _names([d for d in settled if d.shortfall()]) or tuple(over)):
+            return Conflict(broken, f"The given sizes break {_listed(broken)}.")
         own = set(map(id, soft.block.soft.values()))
         shop = [
             r for r in m.component_data_objects(pyo.Constraint, active=True) if id(r) not in own
@@ -98,7 +100,7 @@ class _Narrowing:
         """Leave out each family, then its halves, and so on. The built-in ones are tried first."""
         kept = self._within(self.soft.demands)
         queue = deque(_families(kept))
-        while queue and self.solves < MOST_SOLVES and not self.deadline.passed:
+        while queue and self.can_go_on:
             if not (part := [demand for demand in queue.popleft() if demand in kept]):
                 continue
             if fewer := self._within([demand for demand in kept if demand not in part]):
@@ -107,6 +109,27 @@ class _Narrowing:
                 queue += part[half:], part[:half]
         restore(self.point)
         return kept
+
+    def needed(self, bounds: dict[str, Any], demands: list[Demand]) -> tuple[str, ...]:
+        """Those of `bounds` without which `demands` would not conflict, as far as there is time."""
+        kept, duals, point = [], self.duals, self.point
+        with ExitStack() as lifted:
+            for name, variable in bounds.items():
+                lower, upper = variable.bounds
+                ends = (None, upper) if name.endswith(".lb") else (lower, None)
+                with bounded([(variable, ends)]):
+                    innocent = self.can_go_on and self._conflict(demands)
+                if innocent:
+                    lifted.enter_context(bounded([(variable, ends)]))
+                else:
+                    kept.append(name)
+        self.duals, self.point = duals, point
+        restore(point)
+        return tuple(kept)
+
+    @property
+    def can_go_on(self) -> bool:
+        return self.solves < MOST_SOLVES and not self.deadline.passed
 
     def pulls(self, row: Any, scale: float) -> float:
         return abs(self.duals.get(row, 0)) * scale
@@ -143,7 +166,8 @@ class _Narrowing:
 def _worded(found: _Narrowing, demands: list[Demand], shop: list[Any], place: str) -> Conflict:
     model, rows = found.soft.model, [row for demand in demands for row in demand.rows]
     asked = [row.hard for d in demands if d.family not in SIZE_LIMITS for row in d.rows]
-    names = _names(demands) + tuple(dict.fromkeys(_pressed(model, asked)))
+    asked = asked or [row.hard for row in rows]
+    names = _names(demands) + found.needed(dict(_pressed(model, asked)), demands)
     least = 1e-5 * max(found.pulls(row.soft, row.scale) for row in rows)
     pulling = [row for row in shop if found.pulls(row, row_scale(model.pyomo, row)) > least]
     numbers = sorted({equation_of(row.parent_component())[0] for row in pulling} - {""})
@@ -167,8 +191,8 @@ def _worded(found: _Narrowing, demands: list[Demand], shop: list[Any], place: st
     return Conflict((*names, *due_date), f"{place}, {reason}.{local}")
 
 
-def _pressed(model: EditedModel, rows: list[Any]) -> Iterator[str]:
-    """The bounds that hold back a variable of these rows."""
+def _pressed(model: EditedModel, rows: list[Any]) -> Iterator[tuple[str, Any]]:
+    """The name of each bound on which a variable of these rows sits, with that variable."""
     m, written = model.pyomo, model.edit.written
     for variable in (v for row in rows for v in identify_variables(row.body, include_fixed=False)):
         helper = written and written.origin(variable) is not variable
@@ -176,7 +200,7 @@ def _pressed(model: EditedModel, rows: list[Any]) -> Iterator[str]:
             for side, bound in zip(("lb", "ub"), variable.bounds, strict=True):
                 near = 1e-5 * typical_size(m, variable)
                 if bound is not None and abs(variable.value - bound) <= near:
-                    yield f"{variable.name}.{side}"
+                    yield f"{variable.name}.{side}", variable
 
 
 def _families(demands: list[Demand]) -> list[list[Demand]]:
