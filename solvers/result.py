@@ -137,7 +137,8 @@ class Result:
         """(F − lower bound) / F: no schedule is better than this one by a larger share."""
         if self.schedule is None or self.lower_bound is None:
             return None
-        return max(0.0, 1 - self.lower_bound / self.schedule.flow_time)
+        flow_time = self.schedule.flow_time
+        return max(0.0, flow_time - self.lower_bound) / (abs(flow_time) or 1)
 
     def schedule_frame(self) -> "pd.DataFrame":
         """One operation a row, in the order in which the batches are made."""

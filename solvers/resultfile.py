@@ -1,5 +1,6 @@
 """Read a result file back, and check it."""
 
+from math import isclose
 from pathlib import Path
 from typing import Any
 
@@ -48,10 +49,17 @@ def read_result(path: Path) -> tuple[Result, list[Violation]]:
     violations = check_result(result)
     for name, slack in (("batches", 0), ("flow_time", TOLERANCE)):
         stated, actual = getattr(saved, name), getattr(result, name)
-        if stated != actual and (None in (stated, actual) or abs(stated - actual) > slack * actual):
+        if stated != actual and (
+            None in (stated, actual) or not isclose(stated, actual, rel_tol=slack)
+        ):
             message = f"{name} is given as {stated}, but the schedule has {actual}"
             violations.append(Violation(name, message, np.inf))
-    if schedule and (saved.lower_bound or 0) > schedule.flow_time * (1 + 10 * TOLERANCE):
+    bound, flow_time = saved.lower_bound, result.flow_time  # which an edit can make negative
+    if (
+        bound is not None
+        and flow_time is not None
+        and bound > flow_time + 10 * TOLERANCE * abs(flow_time)
+    ):
         violations.append(Violation("lower_bound", "lower_bound is above the flow time", np.inf))
     return result, violations
 

@@ -299,3 +299,12 @@ def test_a_solver_that_stops_short_is_quoted():
     result = solve(SHOP, batches=2, extend=unbounded)
     assert result.status == "feasible"
     assert "Diverging_Iterates" in " ".join(result.warnings)
+
+
+def test_a_schedule_that_an_edit_lets_run_late_opens_again():
+    def late(m):
+        m.B.setub(400)
+        m.last_machine[1].set_value(m.B[2, 1] == 300)
+
+    solve(SHOP, batches=1, extend=late).save("late.json")
+    assert load_result("late.json").flow_time == approx(12 * (200 - 276))

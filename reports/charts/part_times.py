@@ -27,7 +27,7 @@ def part_time_chart(result: Result) -> "Figure":
     figure, rows = new_figure(width, height, len(shown))
     timeline = Timeline(schedule, width - 1)
     # The paper's novice has α = 0, where the curve is infinite: its first part counts as t.
-    first_part = np.where(schedule.experience == 0, np.minimum(1 / schedule.sizes, 1), 0)
+    first_part = np.where(schedule.experience == 0, 1 / np.maximum(schedule.sizes, 1), 0)
     shares = np.linspace(0, 1, 12 if schedule.batches < 100 else 4)[:, None, None] ** 2
     shares = np.where(shares > 0, np.maximum(shares, first_part), 0)
     times = timeline.start(schedule.start + shares * schedule.duration)[:, :, ::-1]
