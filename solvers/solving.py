@@ -20,7 +20,7 @@ from ..model.editing.parameters import Values
 from ..model.equations.maximum import Forgetting
 from ..model.numerics.simulation import simulate
 from ..model.numerics.starts import simulated_starts, timings
-from .backends.base import Options
+from .backends.base import Options, noting_ctrl_c
 from .result import Attempt, Result
 from .search import search
 from .search.trace import Trace
@@ -92,7 +92,7 @@ def solve_with(instance: Instance, settings: Settings) -> Result:
         trace, continuous = search_whole(instance, settings, deadline)
     else:
         trace, continuous = search(Trace(instance, settings, deadline)), None
-    result = summarise(_with_ties_broken(trace), continuous)
+    result = _result_of(trace, continuous)
     try:
         if result.edited:
             barren = continuous if continuous and not continuous.best else trace
@@ -125,7 +125,7 @@ def evaluate(instance: Source, sizes: Sequence[float], **keywords: Any) -> Resul
         trace.record(Verdict(len(backward), "ruled_out", "a size is outside its limits"))
     else:
         trace.record(time_sizes(model, backward, settings, deadline).of_given_sizes())
-    result = summarise(_with_ties_broken(trace))
+    result = _result_of(trace)
     try:
         result = replace(_with_reason(result, trace, backward), seconds=time.monotonic() - began)
     except KeyboardInterrupt:
@@ -170,11 +170,14 @@ def _with_reason(result: Result, trace: Trace, sizes: Array | None = None) -> Re
     return replace(result, conflict=found.names, reason=found.reason)
 
 
-def _with_ties_broken(trace: Trace) -> Trace:
+def _result_of(trace: Trace, continuous: Trace | None = None) -> Result:
+    """The result, with its ties broken. A Ctrl-C this late does not lose it."""
     if trace.best is not None and trace.ending != "interrupted":
         trace.best = trace.verdicts[trace.best.batches] = break_ties(trace.best, trace.deadline)
         trace.ending = "interrupted" if trace.best.interrupted else trace.ending
-    return trace
+    with noting_ctrl_c(finish=True) as pressed:
+        result = summarise(trace, continuous)
+    return replace(result, status="interrupted") if pressed.is_set() else result
 
 
 def _checked(instance: Instance, sizes: Sequence[float]) -> Sequence[float]:

@@ -210,6 +210,13 @@ def test_ctrl_c_while_a_point_is_checked_keeps_the_schedule(monkeypatch):
     assert (result.status, result.flow_time) == ("interrupted", approx(BEST))
 
 
+@pytest.mark.parametrize("step", ["model.editing.edited.check_model", "solvers.summary.binding"])
+def test_ctrl_c_after_the_search_keeps_the_schedule(monkeypatch, step):
+    monkeypatch.setattr(f"flowbatch.{step}", lambda *_: signal.raise_signal(signal.SIGINT) or ())
+    result = solve(SHOP, batches=3)
+    assert (result.status, result.flow_time) == ("interrupted", approx(BEST))
+
+
 def test_a_solver_that_counts_cpu_time_is_interrupted_by_the_wall_clock():
     result = by(
         "couenne", "until_interrupted(); print('Lower bound:', pounce() / 2)", time_limit=1.5

@@ -135,8 +135,11 @@ def _loosens(option: str, value: Any) -> bool:
 
 
 @contextmanager
-def noting_ctrl_c() -> Iterator[threading.Event]:
-    """Yield an event that Ctrl-C sets, for native code that swallows the KeyboardInterrupt."""
+def noting_ctrl_c(finish: bool = False) -> Iterator[threading.Event]:
+    """Yield an event that Ctrl-C sets, for native code that swallows the KeyboardInterrupt.
+
+    With `finish`, the block runs to its end. Only a second Ctrl-C is raised, and not caught.
+    """
     pressed = threading.Event()
     ours = threading.current_thread() is threading.main_thread()
     if not ours or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
@@ -144,14 +147,16 @@ def noting_ctrl_c() -> Iterator[threading.Event]:
         return
 
     def note(*_: object) -> None:
+        stops = pressed.is_set() or not finish
         pressed.set()
-        raise KeyboardInterrupt
+        if stops:
+            raise KeyboardInterrupt
 
     signal.signal(signal.SIGINT, note)
     try:
         yield pressed
     except BaseException:
-        if not pressed.is_set():
+        if finish or not pressed.is_set():
             raise
     finally:
         signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -11,6 +11,7 @@ from ...model.curves import Array
 from ...model.numerics.starts import simulated_starts, timings
 from ...model.schedule import Schedule
 from ...model.values import restore
+from ..backends.base import noting_ctrl_c
 from ..settings import Deadline, Settings
 from ..single.starts import solve_n
 from ..single.verdict import Verdict
@@ -69,7 +70,10 @@ class Trace:
             return
         restore(self.best.values)
         self.thorough = self.best.model.thorough = True
-        if self.best.model.worst_violation(TOLERANCE) is None:
+        with noting_ctrl_c(finish=True) as pressed:
+            worst = self.best.model.worst_violation(TOLERANCE)
+        self.ending = "interrupted" if pressed.is_set() else self.ending
+        if worst is None:
             return
         self.best = None
         for verdict in sorted(self.verdicts.values(), key=lambda verdict: verdict.merit):
