@@ -3,9 +3,10 @@
 import csv
 
 import pytest
-from dependability import drawn
+from dependability import evolved
 from helpers import CASES, case
 from pytest import approx
+from shops import forgetful_shop
 
 from flowbatch.model import check_schedule
 from flowbatch.solvers import solve
@@ -37,9 +38,17 @@ def test_the_papers_data_sets_get_algorithm_1(example):
     assert example.search_method == "algorithm1"
 
 
-def test_a_due_date_just_above_a_known_lead_time_is_met():
-    kind, shop, reference = drawn(203)
-    result = solve(shop)
-    assert "tight" in kind
+@pytest.mark.parametrize(
+    ("seed", "due_date", "known"),
+    [(288, 1e6, 14_075.003), (1063, 140.8509043, 16_384.54), (1103, 2832.00154, 528_025.87)],
+)
+def test_the_default_matches_the_evolved_schedules(seed, due_date, known):
+    """The last two are due just above a known lead time, and the last has whole parts."""
+    result = solve(forgetful_shop(seed).replace(due_date=due_date))
     assert not check_schedule(result.schedule)
-    assert result.flow_time <= 1.001 * reference
+    assert result.flow_time <= 1.0001 * known
+
+
+def test_the_reference_search_finds_the_second_basin_by_itself():
+    shop = case("hard/second-basin-small")
+    assert evolved(shop, seed=0) == approx(17_920.74, rel=1e-5)

@@ -86,7 +86,7 @@ def simulate(
             alpha = shop.experience(q, pauses_between(-lead, duration))
         beta = shop.wear(q, waits_between(-lead, duration))
         correction = shop.duration(q, alpha, beta) - duration
-        change = np.mean(np.abs(correction) / duration, axis=(1, 2), keepdims=True)
+        change = np.mean(np.abs(correction) / (duration + 1e-300), axis=(1, 2), keepdims=True)
         step = np.where(change > 0.9 * last_change, np.maximum(0.6 * step, 0.1), step)
         duration, last_change = duration + step * correction, change
         lead = _lead_times(shop, duration, early)

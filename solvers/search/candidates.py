@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -19,7 +19,8 @@ from .rounding import Sizes, descend, keys_of, moves, roundings
 
 MISSES = 4  # sizes in a row that the model finds no better, after which an N is left
 BLIND_MISSES = 18  # more under an edit that the simulation cannot see
-FAILURE = 4  # what sizes that an edit does not admit count for, in misses
+FAILURE = 5  # what sizes that an edit does not admit count for, in misses
+TIGHT = 0.99  # of the due date: a longer lead time leaves rounding little room
 LARGE = 300  # operations over all the misses, which leaves a large model fewer of them
 
 
@@ -44,6 +45,7 @@ class Candidates:
         if edited and self.fit:
             self.preview = Preview(self.model, simulate(instance, start.sizes))
         self.blind = self.preview is not None and not self.preview.complete
+        self.tight = not edited and start.lead_time > TIGHT * instance.due_date
         self.promise: dict[Sizes, float] = {}
         self.solves = 0
 
@@ -61,8 +63,14 @@ class Candidates:
         """Round `shapes`, and move parts by simulation."""
         instance, limits = self.start.instance, self.limits
         seeds = roundings(fit_sizes(np.array(shapes), instance.parts, *limits), limits)
-        merit_of = self.preview.merit if self.preview else Simulation.merit
-        self.promise = descend(instance, seeds, limits, lambda: deadline.passed, merit_of)
+        moved = partial(
+            descend, instance, limits=limits, stop=lambda: deadline.passed, tilt=self.tight
+        )
+        if self.tight:
+            seeds = np.vstack([seeds, list(moved(seeds, merit_of=_with_lateness_priced))])
+        self.promise = moved(
+            seeds, merit_of=self.preview.merit if self.preview else Simulation.merit
+        )
         if self.blind:
             self.promise = self._by_distance(seeds) | {self.leader: -1.0}
 
@@ -106,4 +114,12 @@ class Candidates:
             return Verdict(self.model.batches, "not_found"), 0.1
         verdict = time_sizes(self.model, sizes, self.settings, deadline)
         self.solves += 1
-        return verdict, 1 + FAILURE * (self.model.edited and verdict.merit[0] > 1)
+        if verdict.merit[0] < 2:
+            return verdict, 1 if verdict.schedule else 2  # late sizes take two solves
+        return verdict, FAILURE if self.model.edited else 1
+
+
+def _with_lateness_priced(timed: Simulation) -> Array:
+    """A merit by which the moves can pass through late sizes, on the way to better ones on time."""
+    late = np.maximum(timed.lead_time / timed.shop.instance.due_date - 1, 0)
+    return timed.flow_time * (1 + 20 * late + 0.005 * (late > 0) + timed.runs_away)

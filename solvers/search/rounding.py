@@ -71,9 +71,19 @@ def _leaps(sizes: Array, count: int, rng: np.random.Generator) -> Array:
     return found
 
 
+def _tilts(sizes: Array, count: int, rng: np.random.Generator) -> Array:
+    """Sizes with a smooth hump or dent in their profile, rounded again."""
+    middle, width = rng.uniform(0, len(sizes), (2, count, 1))
+    hump = np.exp(-(((np.arange(len(sizes)) - middle) / (1 + width / 2)) ** 2))
+    tilted = sizes + hump * rng.normal(size=(count, 1)) * np.sqrt(sizes) / 2
+    totals = np.cumsum(tilted, axis=1)
+    totals *= sizes.sum() / totals[:, -1:]
+    return np.diff(np.floor(totals + rng.uniform(0.01, 0.99, (count, 1))), prepend=0)
+
+
 def descend(
     instance: Instance, seeds: Array, limits: Limits, stop: Callable[[], bool],
-    merit_of: Callable[[Simulation], Array],
+    merit_of: Callable[[Simulation], Array], tilt: bool,
 ) -> dict[Sizes, float]:  # fmt: skip
     """Move parts in the best sizes so far while that helps. Return the merits of the best."""
     late, early = (merit_of(simulate(instance, seeds, early=early)) for early in (False, True))
@@ -81,9 +91,13 @@ def descend(
     timing = bool(early.min() < late.min())
     operations, rng = seeds.shape[1] * len(instance.machines), np.random.default_rng(0)
     rows, idle, best = int(np.clip(EFFORT / operations**0.5, 12, 300)), 0, min(merits.values())
+    kinds = (_leaps, _tilts) if tilt else (_leaps,)
     for _ in range(min(ROUNDS, rows // 3)):
         leaders = np.array(sorted(merits, key=merits.__getitem__)[:PARENTS], dtype=float)
-        near = [moves(leaders[0], limits, 4 * rows), *(_leaps(q, rows // 4, rng) for q in leaders)]
+        near = [
+            moves(leaders[0], limits, 4 * rows),
+        ]
+        near += [far(q, rows // (4 + 2 * tilt), rng) for q in leaders for far in kinds]
         new = np.array(
             [key for key in keys_of(_within(np.vstack(near), limits)) if key not in merits]
         )

@@ -94,7 +94,7 @@ class Trace:
         self.verdicts[verdict.batches] = replace(verdict, model=None, values=[], duals={})
         if verdict.schedule is not None and (self.best is None or verdict.merit < self.best.merit):
             self.best = verdict
-        if self.settings.progress is not None:
+        if self.settings.progress is not None and (known is None or verdict.beats(known, 1e-6)):
             self.settings.progress(verdict.attempt())
 
     @property

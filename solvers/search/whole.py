@@ -124,8 +124,10 @@ class _Rounding:
                 self.whole.stop_if_over()
                 limits = instance.smallest_batch, instance.largest_batch
                 sizes = fit_sizes(stretched(first.start.sizes, batches), instance.parts, *limits)
+                if first.tight:  # where no shape carries over from one N to the next
+                    self.continuous.attempt(batches)
                 relaxed = self.continuous.verdicts.get(batches)
-                if relaxed and self.whole.best and relaxed.merit >= self.whole.best.merit:
+                if relaxed and not first.preview and relaxed.merit >= (0, min(map(_hope, found))):
                     break
                 start = (relaxed and relaxed.schedule) or timings(instance, sizes)[0]
                 last = self._candidates(start, np.array(last.leader, dtype=float))

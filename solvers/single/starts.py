@@ -21,6 +21,7 @@ from .descent import descend, shorten
 from .judge import judge
 from .verdict import Verdict
 
+NEARLY = 0.03  # a start that is less late than this is first tried as it is
 TRIES = 3  # starts for an N that fails
 
 
@@ -133,6 +134,12 @@ def _solve_from(
     model.load(start)
     due = model.instance.due_date
     if start.lead_time > due and "time_zero" not in model.edit.replaced:
+        nearly = start.lead_time < (1 + NEARLY) * due and not model.pyomo.Q[1].fixed
+        if nearly and so_far is None and not backend.integers:  # to shorten it may leave its basin
+            verdict = judge(model, descend(model, backend, deadline, verbose), deadline)
+            if verdict.status in ("locally_optimal", "time_limit", "interrupted"):
+                return verdict
+            model.load(start)
         reply = shorten(model, IPOPT if backend.integers else backend, deadline, verbose)
         shortened = reply.claim == "locally_optimal"
         if deadline.passed or reply.claim == "interrupted":

@@ -56,10 +56,10 @@ class Verdict:
     def interrupted(self) -> bool:
         return self.status == "interrupted"
 
-    def beats(self, other: "Verdict") -> bool:
+    def beats(self, other: "Verdict", noise: float = 1e-9) -> bool:
         """Whether its merit is lower, by more than a solver's noise."""
         tier, value = other.merit
-        return self.merit < (tier, value - 1e-9 * abs(value))
+        return self.merit < (tier, value - noise * abs(value))
 
     def better_of(self, later: "Verdict") -> "Verdict":
         """The one with the lower merit. The warnings of both, and a Ctrl-C, are not lost."""
