@@ -10,6 +10,8 @@ from ...model.curves import Array
 from ...model.numerics.scout import scouted_sizes
 from ...model.numerics.simulation import simulate
 from ...model.numerics.starts import fit_sizes
+from ...model.schedule import Schedule
+from .candidates import TIGHT
 from .trace import Trace
 
 MISSES = 8  # starts in a row that bring nothing, after which the look is over
@@ -37,6 +39,7 @@ def try_other_basins(trace: Trace) -> None:
         list[Array](),
         3.0,
     )  # the starts that missed, in a row; the price of being late
+    stepped_from: list[Schedule] = []
 
     def rating(start: _Start) -> float:
         """An N or a shape that has disappointed gives way to others, so that the starts vary."""
@@ -52,10 +55,11 @@ def try_other_basins(trace: Trace) -> None:
 
     while len(missed) < MISSES:
         if (best := trace.best) and best.schedule and best is not leader:
-            leader, sizes = best, best.schedule.sizes
-            to_beat = _timed(trace, [sizes])[0].flow_time
-            if machines * len(sizes) < WASTE:
-                queue += _timed(trace, _steps(sizes, instance.smallest_batch))
+            leader, to_beat = best, _timed(trace, [best.schedule.sizes])[0].flow_time
+        for schedule in _leading(trace):
+            if schedule.start.size < WASTE and not any(schedule is old for old in stepped_from):
+                stepped_from.append(schedule)
+                queue += _timed(trace, _steps(schedule.sizes, instance.smallest_batch))
         queue = sorted(filter(worthwhile, queue), key=rating)
         if not queue:
             return
@@ -67,8 +71,15 @@ def try_other_basins(trace: Trace) -> None:
         missed = [] if gained else [*missed, sizes]
 
 
+def _leading(trace: Trace) -> list[Schedule]:
+    """The best schedule. A tight due date cuts basins up, and then the next two N count as well."""
+    ranked = sorted(trace.verdicts.values(), key=lambda verdict: verdict.merit)
+    found = [verdict.schedule for verdict in ranked[:3] if verdict.schedule]
+    return found[:1] + [s for s in found[1:] if s.lead_time > TIGHT * trace.instance.due_date]
+
+
 def _steps(sizes: Array, least: float) -> Iterator[Array]:
-    """Split a batch, merge two, exchange two, or add a small one: at the ends and the largest."""
+    """Split, merge or exchange batches at the ends and the largest; add, drop or resize an end."""
     count, largest = len(sizes), int(sizes.argmax())
     places = sorted({0, 1, 2, largest - 1, largest, count - 3, count - 2, count - 1})
     for i in (place for place in places if 0 <= place < count):
@@ -81,6 +92,8 @@ def _steps(sizes: Array, least: float) -> Iterator[Array]:
     for end in (0, count - 1):
         for small in (least, sizes[end] / 3):
             yield np.insert(sizes, count if end else 0, small)
+        for factor in (1 / 3, 2 / 3, 3 / 2):
+            yield np.where(np.arange(count) == end, factor * sizes, sizes)
         if count > 1:
             yield np.delete(sizes, end)
 

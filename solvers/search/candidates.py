@@ -62,12 +62,15 @@ class Candidates:
     def look(self, shapes: list[Array], deadline: Deadline) -> None:
         """Round `shapes`, and move parts by simulation."""
         instance, limits = self.start.instance, self.limits
-        seeds = roundings(fit_sizes(np.array(shapes), instance.parts, *limits), limits)
+        fitted = fit_sizes(np.array(shapes), instance.parts, *limits)
+        seeds = roundings(fitted, limits)
         moved = partial(
             descend, instance, limits=limits, stop=lambda: deadline.passed, tilt=self.tight
         )
         if self.tight:
-            seeds = np.vstack([seeds, list(moved(seeds, merit_of=_with_lateness_priced))])
+            # The first shape goes alone, lest the others crowd its basin out.
+            own = roundings(fitted[:1], limits)
+            seeds = np.vstack([seeds, list(moved(own, merit_of=_with_lateness_priced))])
         self.promise = moved(
             seeds, merit_of=self.preview.merit if self.preview else Simulation.merit
         )

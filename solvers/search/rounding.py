@@ -30,7 +30,7 @@ def roundings(sizes: Array, limits: Limits) -> Array:
 def scouted_wholes(instance: Instance, batches: int) -> list[Array]:
     """The scout's sizes for this N, where F may have several basins."""
     scouted = scouted_sizes(instance) if formulation_of(instance).size_power == 1 else []
-    return [sizes for sizes in scouted if len(sizes) == batches][:4]
+    return [sizes for sizes in scouted if len(sizes) == batches]
 
 
 def moves(sizes: Array, limits: Limits, most: int) -> Array:
@@ -94,9 +94,7 @@ def descend(
     kinds = (_leaps, _tilts) if tilt else (_leaps,)
     for _ in range(min(ROUNDS, rows // 3)):
         leaders = np.array(sorted(merits, key=merits.__getitem__)[:PARENTS], dtype=float)
-        near = [
-            moves(leaders[0], limits, 4 * rows),
-        ]
+        near = [moves(leaders[0], limits, 4 * rows)]
         near += [far(q, rows // (4 + 2 * tilt), rng) for q in leaders for far in kinds]
         new = np.array(
             [key for key in keys_of(_within(np.vstack(near), limits)) if key not in merits]
@@ -108,10 +106,8 @@ def descend(
             new = new[np.argsort(rough, kind="stable")[:rows]]
         found = merit_of(simulate(instance, new, early=timing))
         merits.update(zip(keys_of(new), found.tolist(), strict=True))
-        idle, best = (
-            0 if found.min() < best - 1e-6 * abs(best) else idle + 1,
-            min(best, found.min()),
-        )
+        idle = 0 if found.min() < best - 1e-6 * abs(best) else idle + 1
+        best = min(best, found.min())
     keys = sorted(merits, key=merits.__getitem__)[: max(rows // 6, 4)]
     other = merit_of(simulate(instance, np.array(keys), early=not timing))
     return {key: min(merits[key], merit) for key, merit in zip(keys, other.tolist(), strict=True)}

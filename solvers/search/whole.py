@@ -147,7 +147,8 @@ class _Rounding:
             start = replace(relaxed, instance=self.instance)
             self.seen[batches] = candidates = Candidates(start, self.continuous.settings)
             like = best.schedule.sizes if like is None and best and best.schedule else like
-            shapes = [relaxed.sizes, np.ones(batches), *scouted_wholes(relaxed.instance, batches)]
+            scouted = scouted_wholes(relaxed.instance, batches)[: None if candidates.tight else 4]
+            shapes = [relaxed.sizes, np.ones(batches), *scouted]
             shapes += [] if like is None else [stretched(like, batches)]
             if candidates.fit:
                 candidates.look(shapes, self.whole.share())
