@@ -35,10 +35,8 @@ def try_other_basins(trace: Trace) -> None:
     instance, machines = trace.instance, len(trace.instance.machines)
     seen = [v.schedule.sizes for v in trace.verdicts.values() if v.schedule]
     queue, leader, to_beat = _timed(trace, scouted_sizes(instance)), None, np.inf
-    missed, lateness = (
-        list[Array](),
-        3.0,
-    )  # the starts that missed, in a row; the price of being late
+    missed: list[Array] = []  # the starts in a row that brought nothing
+    lateness = 3.0  # the price of being late, which rises when a late start stays late
     stepped_from: list[Schedule] = []
 
     def rating(start: _Start) -> float:

@@ -29,7 +29,8 @@ class Preview:
 
     def __init__(self, model: EditedModel, near: Simulation) -> None:
         self.model, m, edit = model, model.pyomo, model.edit
-        known = self._values(near)
+        # Two points, since what takes no array, such as Expr_if, would take an array of one.
+        known = {key: np.repeat(value, 2) for key, value in self._values(near).items()}
         self._limits: list[tuple[Any, float | None, float | None, float]] = []
         self._unseen = []
         for row in edit.rows:
@@ -55,7 +56,7 @@ class Preview:
             suppress(ArithmeticError, TypeError, ValueError, RuntimeError),
             np.errstate(all="ignore"),
         ):
-            return evaluated(body, {key: np.tile(row, 2) for key, row in known.items()}) is not None
+            return evaluated(body, known) is not None
         return False
 
     def _values(self, timed: Simulation) -> dict[int, Array]:
