@@ -4,7 +4,7 @@ from pathlib import Path
 
 from flowbatch.data import Instance, Machine, load_instance
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 CASES = ROOT / "tests" / "cases"
 EXAMPLES = ROOT / "examples"
 FORMULATIONS = ("published", "as-printed", "physical")
