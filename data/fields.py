@@ -1,7 +1,7 @@
 """The kinds of value that an instance holds, and what its records have in common."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import (
@@ -9,14 +9,18 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    GetPydanticSchema,
     PlainSerializer,
+    ValidationError,
     WrapValidator,
     model_serializer,
     model_validator,
 )
 
+from .by_item import ByItem, mapped
 from .dates import looks_like_date, parse_date
 from .units import Time, parse_time, unit_named
+from .validation import FieldError, first_fault
 
 MAX_TIME = 1e15
 MIN_TIME = 1e-12
@@ -42,18 +46,52 @@ def _date_or_time(given: Any, as_number: Callable[[Any], float]) -> Any:
     return parse_date(given) if looks_like_date(given) else _keeping_unit(given, as_number)
 
 
+def _as_written(value: Any) -> Any:
+    return str(value) if isinstance(value, Time) else value
+
+
+def _each_item(given: Any, as_number: Callable[[Any], Any]) -> Any:
+    if not isinstance(given, Mapping):
+        return as_number(given)
+    numbers = {}
+    for item, number in given.items():
+        try:
+            numbers[str(item)] = as_number(number)
+        except ValidationError as error:
+            raise FieldError((str(item),), first_fault(error, Record)[1]) from None
+    return ByItem(numbers)
+
+
+def by_item(number: Any) -> GetPydanticSchema:
+    """The annotation of a field that holds a `number` of this type, or a table of them by item."""
+    dump = PlainSerializer(lambda value: mapped(_as_written, value))
+    field = Annotated[number, WrapValidator(_each_item), dump]
+    return GetPydanticSchema(lambda _, handler: handler.generate_schema(field))
+
+
+def number(**limits: Any) -> Any:
+    """The type of a number within `limits`, which are keywords of pydantic's Field."""
+    return Annotated[float, Field(**limits), BeforeValidator(_refuse_boolean)]
+
+
+def count(**limits: Any) -> Any:
+    return Annotated[int, Field(**limits), BeforeValidator(_refuse_boolean)]
+
+
+def duration(least: float = 0) -> Any:
+    """The type of a length of time, which may carry a unit."""
+    return Annotated[number(ge=least, le=MAX_TIME), WrapValidator(_keeping_unit)]
+
+
 Number = Annotated[float, BeforeValidator(_refuse_boolean)]
 Count = Annotated[int, BeforeValidator(_refuse_boolean)]
-_WITH_UNIT = (
+_MOMENT = (
     BeforeValidator(_refuse_boolean),
-    WrapValidator(_keeping_unit),
-    PlainSerializer(lambda time: str(time) if isinstance(time, Time) else time),
+    WrapValidator(_date_or_time),
+    PlainSerializer(_as_written),
 )
-Duration = Annotated[float, Field(ge=0, le=MAX_TIME), *_WITH_UNIT]
-PositiveDuration = Annotated[float, Field(ge=MIN_TIME, le=MAX_TIME), *_WITH_UNIT]
-DueDate = Annotated[
-    float, Field(gt=0, le=MAX_TIME), BeforeValidator(_refuse_boolean), WrapValidator(_date_or_time)
-]
+DueDate = Annotated[float, Field(gt=0, le=MAX_TIME), *_MOMENT]
+ReleaseDate = Annotated[float, Field(ge=0, le=MAX_TIME), *_MOMENT]
 Formulation = Literal["published", "as-printed", "physical"]
 FormulationName = Annotated[Formulation, BeforeValidator(_plain_word)]
 TimeUnit = Annotated[
@@ -80,8 +118,12 @@ class Record(BaseModel):
         optional = cls.NULLABLE + cls.SPARSE
         return cls._prepared({k: v for k, v in given.items() if v is not None or k not in optional})
 
-    @model_serializer(mode="wrap")
-    def _without_defaults(self, dump: Callable[[Any], dict[str, Any]]) -> dict[str, Any]:
+    def _left_out(self) -> list[str]:
+        """The keys that a dump does without."""
         fields = type(self).model_fields
-        unused = [name for name in self.SPARSE if getattr(self, name) == fields[name].default]
-        return {name: value for name, value in dump(self).items() if name not in unused}
+        return [name for name in self.SPARSE if getattr(self, name) == fields[name].default]
+
+    @model_serializer(mode="wrap")
+    def _dumped(self, dump: Callable[[Any], dict[str, Any]]) -> dict[str, Any]:
+        left_out = self._left_out()
+        return {name: value for name, value in dump(self).items() if name not in left_out}

@@ -1,25 +1,34 @@
-"""A shop and its order: the parameters of Model 1, validated."""
+"""A shop and its orders: the parameters of Model 1, validated."""
 
-import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
 
+from .by_item import ByItem, entries, for_item
 from .calendar import Calendar
 from .dates import WEEK, parse_holidays, parse_shifts, parse_start, parse_workdays, split_night
 from .errors import InputError
-from .fields import Count, DueDate, FormulationName, Number, Record, TimeUnit
+from .fields import Count, DueDate, FormulationName, Record, TimeUnit, by_item, count, number
 from .machine import Machine
-from .settling import CALENDAR_KEYS, in_one_unit, on_the_calendar, selected, with_unit
-from .validation import Location, validated
+from .orders import MAX_PARTS, BatchLimits, Order, parse_orders
+from .settling import (
+    CALENDAR_KEYS,
+    ORDER_DATES,
+    as_a_book,
+    for_every_item,
+    in_one_unit,
+    on_the_calendar,
+    selected,
+    with_unit,
+)
+from .validation import FieldError, Location, validated
 
-__all__ = ["Instance", "Machine"]
+__all__ = ["Instance", "Machine", "Order"]
 
 MAX_MACHINES = 200
-MAX_PARTS = 1_000_000
 MAX_OPERATIONS = 200_000  # machines × batches in one model: a few GB
 MAX_HORIZON = 1e12  # due date ÷ unit time: beyond it a float cannot hold a start time
 SUSPECT_LEARNING = 0.6  # a 66% curve; a gradient this steep is more likely a mistaken rate
@@ -30,6 +39,7 @@ class _Origin:
     """How an instance was given. It outlasts `replace`, but has no part in equality or a dump."""
 
     due_date: date | None = field(default=None, compare=False)
+    orders: tuple[Order, ...] = field(default=(), compare=False)  # with their dates as dates
     rates: tuple[float, ...] = field(default=(), compare=False)  # gradients given as rates
     warnings: tuple[str, ...] = field(default=(), compare=False)
 
@@ -38,38 +48,78 @@ class Instance(Record):
     """`parts` pass `machines` in routing order, and are all due at `due_date`.
 
     Times may be given with units, and `due_date` as a date. Here they all become numbers: working
-    time in `time_unit`, from `start_date` on.
+    time in `time_unit`, from `start_date` on. With `orders`, `deterioration`, `min_batch`,
+    `max_batch` and `bundle` may each be a table by item.
+
+    Args:
+        formulation: "published", "as-printed" or "physical".
+        parts: n, how many to make. With `orders` it is left out, and becomes their total.
+        due_date: d, when all are due. With `orders` it is left out, and becomes the last of theirs.
+        deterioration: δ, the deterioration rate.
+        min_batch: The smallest batch.
+        max_batch: The largest batch.
+        whole_parts: Whether sizes are whole numbers.
+        bundle: Sizes are multiples of this, but for the last batch made of each order.
+        time_unit: "s", "min" or "h": the unit of bare numbers and of results.
+        start_date: Time zero on the calendar.
+        shifts: The open hours, such as ["06:00-14:00"].
+        workdays: The days on which shifts begin, such as ["mon", "tue"].
+        holidays: Dates on which no shift begins.
+        forget_when_closed: Whether operators forget in closed hours too.
+        machines: The machines, in the order in which parts visit them.
+        orders: An order book, as a list of `Order` or a DataFrame with their keys as columns.
     """
 
-    SPARSE = ("max_batch", "time_unit", *CALENDAR_KEYS)
+    SPARSE = ("max_batch", "bundle", "time_unit", *CALENDAR_KEYS, "forget_when_closed", "orders")
 
     formulation: FormulationName = "published"
     parts: Count = Field(ge=1, le=MAX_PARTS)
     due_date: DueDate
-    deterioration: Number = Field(default=0.0, ge=0, le=1000)
-    min_batch: Number = Field(default=1.0, ge=1e-9)
-    max_batch: Number | None = Field(default=None, gt=0)
+    deterioration: Annotated[float | ByItem, by_item(number(ge=0, le=1000))] = 0.0
+    min_batch: Annotated[float | ByItem, by_item(number(ge=1e-9))] = 1.0
+    max_batch: Annotated[float | ByItem | None, by_item(number(gt=0) | None)] = None
     whole_parts: bool = False
+    bundle: Annotated[int | ByItem | None, by_item(count(ge=1, le=MAX_PARTS) | None)] = None
     time_unit: TimeUnit | None = None
     start_date: Annotated[datetime, BeforeValidator(parse_start)] | None = None
     shifts: Annotated[tuple[str, ...], BeforeValidator(parse_shifts)] = ()
     workdays: Annotated[tuple[str, ...], BeforeValidator(parse_workdays)] = WEEK
     holidays: Annotated[tuple[date, ...], BeforeValidator(parse_holidays)] = ()
+    forget_when_closed: bool = False
     machines: tuple[Machine, ...] = Field(min_length=1, max_length=MAX_MACHINES)
+    orders: Annotated[tuple[Order, ...], BeforeValidator(parse_orders)] = ()
     _origin: _Origin = PrivateAttr(_Origin())
+
+    @classmethod
+    def _prepared(cls, fields: dict[str, Any]) -> dict[str, Any]:
+        if "orders" not in fields:
+            return fields
+        if hasattr(fields["orders"], "__len__") and not len(fields["orders"]):
+            raise FieldError(("orders",), "none are given")
+        for name in ("parts", "due_date"):
+            if fields.get(name) is not None:
+                raise FieldError((name,), "is given beside orders, each of which has its own")
+        return fields | {"parts": 1, "due_date": 1}  # until `as_a_book` puts in those of the book
+
+    def _left_out(self) -> list[str]:
+        derived = ["parts", "due_date"] if self.orders else []
+        return super()._left_out() + derived
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
         if isinstance(self.due_date, date):
             self._origin = replace(self._origin, due_date=self.due_date)
-        if rates := [m.learning for m in self.machines if "learning_rate" in m.model_fields_set]:
+        self._origin = replace(self._origin, orders=self._origin.orders or self.orders)
+        by_rate = (m for m in self.machines if "learning_rate" in m.model_fields_set)
+        if rates := [rate for m in by_rate for rate in entries(m.learning).values()]:
             self._origin = replace(self._origin, rates=tuple({*self._origin.rates, *rates}))
-        for settle in (selected, in_one_unit, on_the_calendar):
+        for settle in (selected, in_one_unit, on_the_calendar, as_a_book, for_every_item):
             changes = settle(self)
             self.__dict__.update(changes)
             self.model_fields_set.update(changes)
         self._require_room()
-        if self.due_date > MAX_HORIZON * max(machine.unit_time for machine in self.machines):
+        slowest = max(time for m in self.machines for time in entries(m.unit_time).values())
+        if self.due_date > MAX_HORIZON * slowest:
             raise ValueError(
                 f"due_date: over {MAX_HORIZON:g} unit times away, so that start times would "
                 "lose their precision; count time from a later zero"
@@ -81,36 +131,51 @@ class Instance(Record):
         return self
 
     def _require_room(self) -> None:
-        if self.min_batch > self.parts:
-            raise ValueError(f"min_batch: {self.min_batch:g} is more than the {self.parts} parts")
-        if self.max_batch is None:
-            return
-        if self.max_batch < self.min_batch:
-            raise ValueError(f"max_batch: {self.max_batch:g} is under min_batch {self.min_batch:g}")
-        if self.largest_batch < 1 or self.min_batches > self.max_batches:
+        for place, order in enumerate(self.book):
+            if cause := self._why_no_room(order):
+                raise FieldError(("orders", place), cause) if self.orders else ValueError(cause)
+        if self.min_batches > MAX_OPERATIONS // len(self.machines):
+            key = "orders: these need" if self.orders else f"max_batch: {self.max_batch:g} needs"
             raise ValueError(
-                f"max_batch: {self.parts} parts cannot be split into "
-                f"{'whole ' * self.whole_parts}batches of {self.min_batch:g} to {self.max_batch:g}"
-                + ", since there are never more batches than parts"
-                * (self.max_batch < 1)
-            )
-        if self.min_batches > batch_limit(self):
-            raise ValueError(
-                f"max_batch: {self.max_batch:g} needs {self.min_batches:,} batches, which is over "
+                f"{key} {self.min_batches:,} batches, which is over "
                 f"the limit of {MAX_OPERATIONS:,} machines × batches"
             )
+
+    def _why_no_room(self, order: Order) -> str:
+        least, most = for_item(self.min_batch, order.item), for_item(self.max_batch, order.item)
+        limits = self.limits(order)
+        if least > order.parts:
+            return f"min_batch: {least:g} is more than the {order.parts} parts"
+        if most is not None and most < least:
+            return f"max_batch: {most:g} is under min_batch {least:g}"
+        if limits.counts:
+            return ""
+        kind = "whole batches" if self.whole_parts else "batches"
+        cause = (
+            f"max_batch: {order.parts} parts cannot be split into {kind} of {least:g} to {most:g}"
+        )
+        if limits.step > 1:
+            return f"{cause}, in bundles of {limits.step}"
+        return f"{cause}, since there are never more batches than parts" if most < 1 else cause
 
     def replace(self, **changes: Any) -> "Instance":
         """A copy with other values for some fields, validated again.
 
         A due date that was given as a date stays on that date when the calendar changes.
         Another `time_unit` gives the same shop in that unit.
+
+        Args:
+            changes: Fields of `Instance`, and `due`, which maps names of orders to new due dates.
         """
         fields = self.model_dump()
         if "formulation" not in self.model_fields_set:
             del fields["formulation"]
-        if self._origin.due_date and changes.get("start_date", self.start_date):
-            fields["due_date"] = self._origin.due_date
+        if changes.get("start_date", self.start_date):
+            if self._origin.due_date:
+                fields["due_date"] = self._origin.due_date
+            for record, given in zip(fields.get("orders", ()), self._origin.orders, strict=True):
+                dates = {name: getattr(given, name) for name in ORDER_DATES}
+                record |= {name: when for name, when in dates.items() if isinstance(when, date)}
         copy = amended(fields, changes, self._origin.warnings)
         copy._origin = replace(
             copy._origin, rates=tuple({*copy._origin.rates, *self._origin.rates})
@@ -125,26 +190,38 @@ class Instance(Record):
         return Calendar(self.start_date, self.time_unit, self.shifts, self.workdays, self.holidays)
 
     @property
+    def book(self) -> tuple[Order, ...]:
+        """The orders. A shop with `parts` and `due_date` has one, which is named 1."""
+        if self.orders:
+            return self.orders
+        return (Order.model_construct(name="1", parts=self.parts, due_date=self.due_date),)
+
+    def limits(self, order: Order) -> BatchLimits:
+        """How `order` may be split into batches."""
+        least, most, bundle = (
+            for_item(value, order.item) for value in (self.min_batch, self.max_batch, self.bundle)
+        )
+        return BatchLimits.of(order.parts, least, most, step=bundle or int(self.whole_parts))
+
+    @property
     def smallest_batch(self) -> float:
-        """`min_batch`, rounded up where parts are whole."""
-        return float(math.ceil(self.min_batch)) if self.whole_parts else self.min_batch
+        """The least `min_batch` of any order, rounded up where parts are whole."""
+        return min(self.limits(order).smallest for order in self.book)
 
     @property
     def largest_batch(self) -> float:
-        """`max_batch`, rounded down where parts are whole. Without one it is infinite."""
-        if self.max_batch is None:
-            return math.inf
-        return float(math.floor(self.max_batch)) if self.whole_parts else self.max_batch
+        """The greatest `max_batch`, rounded down where parts are whole. It may be infinite."""
+        return max(self.limits(order).largest for order in self.book)
 
     @property
     def min_batches(self) -> int:
         """The least N with room for all parts, in batches of at most `max_batch`."""
-        return max(1, math.ceil(self.parts / self.largest_batch - 1e-9))
+        return sum(self.limits(order).counts[0] for order in self.book)
 
     @property
     def max_batches(self) -> int:
         """The largest N of (29): no more batches than parts, and none under `min_batch`."""
-        return min(self.parts, math.floor(self.parts / self.smallest_batch + 1e-9))
+        return sum(self.limits(order).counts[-1] for order in self.book)
 
 
 def amended(
@@ -156,32 +233,60 @@ def amended(
     """The instance of `fields` under `changes`, carrying the `warnings` that its reading gave."""
     if fields.get("time_unit") and changes.get("time_unit"):
         fields = with_unit(fields)
-    instance = validated(Instance, fields | changes, place)
+    fields = fields | changes
+    if "due" in changes:
+        fields["orders"] = _with_due_dates(fields.get("orders"), fields.pop("due"))
+    instance = validated(Instance, fields, place)
+    if instance.whole_parts and changes.get("whole_parts") is False:
+        raise InputError("whole_parts: a bundle implies whole parts; leave it out for fractions")
     instance._origin = replace(instance._origin, warnings=tuple(dict.fromkeys(warnings)))
     return instance
 
 
+def _with_due_dates(orders: Any, due: Any) -> list[Any]:
+    """Raw `orders`, with the due dates that `due` gives some of them by name."""
+    orders = parse_orders(orders)
+    if not (isinstance(due, Mapping) and isinstance(orders, list | tuple) and orders):
+        raise InputError("due: gives orders other due dates by name, and so needs an order book")
+    records = [order.model_dump() if isinstance(order, Order) else order for order in orders]
+    left = {str(name): when for name, when in due.items()}
+    for place, record in enumerate(records):
+        name = str(record.get("name") or place + 1) if isinstance(record, dict) else None
+        if name in left:
+            records[place] = record | {"due_date": left.pop(name)}
+    if left:
+        raise InputError(f"due: there is no order named {next(iter(left))!r:.60}")
+    return records
+
+
 def batch_limit(instance: Instance) -> int:
-    """The largest N for which a model is built."""
-    return min(instance.max_batches, MAX_OPERATIONS // len(instance.machines))
+    """The largest N for which a model is built, whatever the limits on sizes."""
+    return MAX_OPERATIONS // len(instance.machines)
 
 
-def require_batches(instance: Instance, batches: int) -> None:
-    """Refuse a number of batches that the instance has no room for."""
+def require_batches(instance: Instance, batches: int, *, edited: bool = False) -> None:
+    """Refuse a number of batches that does not fit. An edit may lift the limits on sizes."""
     if isinstance(batches, bool) or not hasattr(batches, "__index__") or batches < 1:
         raise InputError(f"batches: must be a whole number, 1 or more (got {batches!r})")
-    if batches > instance.max_batches:
+    if not edited and batches > instance.max_batches:
         raise InputError(
-            f"batches: {batches} do not fit: {instance.parts} parts with min_batch "
-            f"{instance.min_batch:g} make at most {instance.max_batches}"
+            f"batches: {batches} do not fit: {_parts_with(instance, 'min_batch')} "
+            f"make at most {instance.max_batches}"
         )
-    if batches < instance.min_batches:
+    if batches < (len(instance.book) if edited else instance.min_batches):
         raise InputError(
-            f"batches: {batches} are too few: {instance.parts} parts with max_batch "
-            f"{instance.max_batch:g} make at least {instance.min_batches}"
+            f"batches: {batches} are too few: {_parts_with(instance, 'max_batch')} "
+            f"make at least {instance.min_batches}"
         )
     if batches > batch_limit(instance):
         raise InputError(f"batches: over the limit of {MAX_OPERATIONS:,} machines × batches")
+
+
+def _parts_with(instance: Instance, limit: str) -> str:
+    if instance.orders:
+        return "these orders"
+    bundles = f" in bundles of {instance.bundle}" if instance.bundle else ""
+    return f"{instance.parts} parts with {limit} {getattr(instance, limit):g}{bundles}"
 
 
 def remarks(instance: Instance) -> list[str]:
@@ -196,11 +301,12 @@ def remarks(instance: Instance) -> list[str]:
         )
     found += instance._origin.warnings
     found += [
-        f"{machine.name}: learning = {machine.learning:g} is read as the gradient ℓ, that of a "
-        f"{2**-machine.learning:.0%} curve. If you mean a rate of {machine.learning:.0%}, "
+        f"{machine.name}: learning = {learning:g} is read as the gradient ℓ, that of a "
+        f"{2**-learning:.0%} curve. If you mean a rate of {learning:.0%}, "
         "give it as learning_rate."
         for machine in instance.machines
-        if machine.learning >= SUSPECT_LEARNING and machine.learning not in instance._origin.rates
+        for learning in entries(machine.learning).values()
+        if learning >= SUSPECT_LEARNING and learning not in instance._origin.rates
     ]
     if instance.formulation != "physical" and any(m.forgetting_time for m in instance.machines):
         found.append(

@@ -28,15 +28,15 @@ def load_instance(source: str | Path, *, encoding: str | None = None, **override
 
     def place(location: Location) -> str:
         if location and location[0] in given:
-            return in_words("", location)
+            return in_words("", location, given)
         if table and len(location) > 1 and location[0] == "machines":
             return in_words(f"{source}: {table.table.rows[int(location[1])].place}", location[2:])
         if table and location and location[0] in table.settings:
             return in_words(f"{source}: row {table.settings[str(location[0])].row}", location)
-        return in_words(str(source), location)
+        return in_words(str(source), location, fields)
 
     for name in ("parts", "due_date"):
-        if table and name not in fields | given:
+        if table and not {name, "orders"} & (fields | given).keys():
             raise InputError(f"{source}: {name}: is missing; give --{name.replace('_', '-')}")
     return amended(fields, given, warned, place)
 

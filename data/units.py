@@ -121,6 +121,11 @@ def _no_way(time: float, odd: str | None, unit: str | None) -> str:
     return f"{time} cannot be put in {unit}, since {odd} {cause}; use one unit, or s, min and h"
 
 
+def _key(where: Location) -> str | int:
+    """The key that a time stands under. That of a machine or an order may have an item after it."""
+    return where[2] if len(where) > 2 else where[-1]
+
+
 def common_unit(times: Mapping[Location, float]) -> str | None:
     """The unit of a shop that has no `time_unit`: the only one stated, or that of the set-ups.
 
@@ -135,7 +140,7 @@ def common_unit(times: Mapping[Location, float]) -> str | None:
         raise FieldError(odd[0], _no_way(times[odd[0]], stated[odd[0]], other))
     single = len(units) == 1 and units != [CLOCK]
     for where, time in times.items():
-        if where not in stated and time and (not single or where[-1] in ("setup", "unit_time")):
+        if where not in stated and time and (not single or _key(where) in ("setup", "unit_time")):
             raise FieldError(
                 where,
                 f"{time:g} has no unit, while other times are in {' and '.join(units)}; "
@@ -143,6 +148,6 @@ def common_unit(times: Mapping[Location, float]) -> str | None:
             )
     if single:
         return units[0]
-    setups = Counter(u for where, u in stated.items() if where[-1] == "setup" and u != CLOCK)
+    setups = Counter(u for where, u in stated.items() if _key(where) == "setup" and u != CLOCK)
     unit = setups.most_common(1)[0][0] if setups else "min"
     return "s" if unit == "ms" else unit

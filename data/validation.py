@@ -54,24 +54,43 @@ def validated(
     try:
         return kind.model_validate(fields)
     except ValidationError as error:
-        # A misspelt key also shows as a missing one, and the misspelling says more.
-        first = min(error.errors(), key=lambda found: found["type"] != "extra_forbidden")
-    location, cause = first["loc"], _cause(first, kind)
-    if isinstance(fault := first.get("ctx", {}).get("error"), FieldError):
-        location, cause = location + fault.location, fault.cause
-    where = place(location) if callable(place) else in_words(place, location)
+        location, cause = first_fault(error, kind)
+    where = place(location) if callable(place) else in_words(place, location, fields)
     raise InputError(": ".join(filter(None, [where, cause])))
 
 
-def in_words(source: str, location: Location) -> str:
-    """("machines", 1, "setup") as "shop.toml: machine 2: setup"."""
+def first_fault(error: ValidationError, kind: type[BaseModel]) -> tuple[Location, str]:
+    """Where the fault that says most lies, and its cause in words."""
+    # A misspelt key also shows as a missing one, and the misspelling says more.
+    first = min(error.errors(), key=lambda found: found["type"] != "extra_forbidden")
+    if isinstance(fault := first.get("ctx", {}).get("error"), FieldError):
+        return first["loc"] + fault.location, fault.cause
+    return first["loc"], _cause(first, kind)
+
+
+def in_words(source: str, location: Location, fields: Any = None) -> str:
+    """("machines", 1, "setup") as "shop.toml: machine 2: setup". `fields` name the orders."""
     words = [source] if source else []
     for part in location:
         if isinstance(part, str):
             words.append(part[:60])
+        elif words[-1] == "machines":
+            words[-1] = f"machine {part + 1}"
+        elif words[-1] == "orders":
+            words[-1] = f"order {_order_name(fields, part)!s:.60}"
         else:
-            words[-1] = f"machine {part + 1}" if words[-1] == "machines" else f"{words[-1]}[{part}]"
+            words[-1] = f"{words[-1]}[{part}]"
     return ": ".join(words)
+
+
+def _order_name(fields: Any, place: int) -> Any:
+    """The name in the raw `fields`, which may have any shape, or else the order's place."""
+    try:
+        order = fields["orders"][place]
+        name = order["name"] if isinstance(order, dict) else order.name
+    except (AttributeError, LookupError, TypeError):
+        name = None
+    return name or place + 1
 
 
 def nearest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
