@@ -19,17 +19,20 @@ from shops import forgetful_shop, random_shop
 
 from flowbatch.data import Instance
 from flowbatch.model import Schedule
-from flowbatch.model.numerics.starts import timings
+from flowbatch.model.simulation import Plan, simulate
 from flowbatch.solvers import check_result, solve
 from flowbatch.solvers.settings import Deadline, Settings
-from flowbatch.solvers.single.starts import solve_n
+from flowbatch.solvers.single.solver import SequenceSolver
 
 NICHES = 6  # of the evolution, which IPOPT then finishes
 
 
 def finished(shop: Instance, sizes: np.ndarray) -> Schedule | None:
     """The checked schedule to which these sizes lead. Whole parts are only timed."""
-    return solve_n(timings(shop, sizes)[:1], Settings(), Deadline()).schedule
+    solver, plan = SequenceSolver(shop, Settings()), Plan.of_one_order(sizes)
+    if shop.whole_parts:
+        return solver.time(plan, Deadline()).schedule
+    return solver.optimise(plan.both_timings(), Deadline(), restart=False).schedule
 
 
 def evolved(shop: Instance, seed: int, *also: np.ndarray) -> float:
@@ -49,7 +52,8 @@ def drawn(seed: int) -> tuple[str, Instance, float]:
     if seed % 2 == 0:
         return kind, shop, evolved(shop, seed)
     quickest = evolve(shop, seed, True)[0]
-    known = min(timing.lead_time for timing in timings(shop, quickest))
+    timings = Plan.of_one_order(quickest).both_timings()
+    known = min(simulate(shop, plan).lead_time for plan in timings)
     margin = 10 ** np.random.default_rng(seed).uniform(-3, -1.5)
     shop = shop.replace(due_date=float(known * (1 + margin)))
     return f"{kind}, tight", shop, evolved(shop, seed, quickest)

@@ -4,9 +4,9 @@ python benchmarks/enumeration.py [--shops 100] [--first 0] [--workers 2]
 """
 
 import argparse
-import itertools
 import math
 import os
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -15,33 +15,56 @@ import numpy as np
 from shops import random_shop
 
 from flowbatch.data import Instance
-from flowbatch.model.editing.edited import EditedModel
-from flowbatch.model.numerics.simulation import simulate
+from flowbatch.model import check_schedule
+from flowbatch.model.editing.edits import EARLIEST_STARTS, SIZE_LIMITS
+from flowbatch.model.simulation import Plan, at_best
 from flowbatch.solvers import lower_bound, solve
 from flowbatch.solvers.settings import Deadline, Settings
-from flowbatch.solvers.single.starts import time_sizes
+from flowbatch.solvers.single.solver import SequenceSolver
+
+
+def every_plan(left: tuple[int, ...]) -> Iterator[list[tuple[int, int]]]:
+    """Every list of batches, each an order and a size, that holds the parts `left` of each order."""
+    if not any(left):
+        yield []
+    for order, parts in enumerate(left):
+        for size in range(1, parts + 1):
+            rest = (*left[:order], parts - size, *left[order + 1 :])
+            yield from ([(order, size), *others] for others in every_plan(rest))
+
+
+def plans_of(shop: Instance) -> Iterator[Plan]:
+    for batches in every_plan(tuple(order.parts for order in shop.book)):
+        sequence, sizes = np.array(batches).T
+        yield Plan(sequence, sizes.astype(float))
 
 
 def enumerated(shop: Instance) -> float:
-    """The least F over every split of the parts, each timed by the model.
+    """The least F over every sequence and split of the parts, each timed by the model.
 
-    A split is passed over only if it is late, or no better, even with no waits and no long breaks.
+    A plan is passed over only if its sizes are not allowed, or if it is late or no better even with
+    no waits and no long breaks.
     """
-    splits = []
-    for batches in range(1, shop.max_batches + 1):
-        cuts = itertools.combinations(range(1, shop.parts), batches - 1)
-        sizes = np.diff([(0, *cut, shop.parts) for cut in cuts]).astype(float)
-        ideal = simulate(shop, sizes, at_best=True)
-        fits = (ideal.lead_time <= shop.due_date) & (sizes.min(axis=1) >= shop.smallest_batch)
-        splits += zip(ideal.flow_time[fits], sizes[fits].tolist(), strict=True)
-    best = math.inf
-    for floor, split in sorted(splits):
-        if floor >= best:
+    candidates = []
+    for plan in plans_of(shop):
+        ideal = at_best(shop, plan)
+        faults = {violation.constraint for violation in check_schedule(ideal)}
+        if faults.isdisjoint(SIZE_LIMITS + EARLIEST_STARTS):
+            candidates.append((ideal.flow_time, plan))
+    best, solver = math.inf, SequenceSolver(shop, Settings())
+    for floor, plan in sorted(candidates, key=lambda candidate: candidate[0]):
+        if floor >= best * (1 - 1e-7):
             break
-        model = EditedModel(simulate(shop, np.array(split)).schedule(0), "smooth", None)
-        if schedule := time_sizes(model, np.array(split), Settings(), Deadline()).schedule:
+        if schedule := solver.time(plan, Deadline()).schedule:
             best = min(best, schedule.flow_time)
     return best
+
+
+def enumerated_under(shop: Instance, edit: Callable[..., object]) -> float:
+    """The least objective of the edited model over every plan. None is passed over."""
+    solver = SequenceSolver(shop, Settings(extend=edit))
+    solutions = (solver.time(plan, Deadline()) for plan in sorted(plans_of(shop), key=len))
+    return min((solution.cost for solution in solutions if solution.schedule), default=math.inf)
 
 
 def compare(seed: int) -> tuple[int, float, float, float]:

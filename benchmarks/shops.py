@@ -5,7 +5,7 @@ import functools
 import numpy as np
 
 from flowbatch.data import Instance, Machine
-from flowbatch.model.numerics.simulation import simulate
+from flowbatch.model.simulation import Plan, at_best
 
 FORMULATIONS = ("published", "as-printed", "physical")
 
@@ -37,7 +37,7 @@ def random_shop(seed: int, most_parts: int = 60, most_machines: int = 10) -> Ins
         machines=tuple(machines),
     )
     even_splits = (np.full(batches, shop.parts / batches) for batches in range(1, shop.parts + 1))
-    lead = min(simulate(shop, sizes, at_best=True).lead_time[0] for sizes in even_splits)
+    lead = min(at_best(shop, Plan.of_one_order(sizes)).lead_time for sizes in even_splits)
     slack = rng.uniform(0.97, 1.15) if rng.random() < 0.5 else spread(2, 1000)
     return shop.replace(due_date=float(lead * slack))
 

@@ -57,6 +57,13 @@ class Calendar:
                 since = max(since, closing)
         return [(begin, end) for begin, end in [*stretches, (since, last)] if begin < end]
 
+    def closures(self, until: float) -> list[tuple[float, float]]:
+        unit = MILLISECONDS[self.time_unit] / 1000
+        return [
+            (self.working_time(begin), (end - begin).total_seconds() / unit)
+            for begin, end in self.closed(self.start_at(0), self.start_at(until))
+        ]
+
     @cached_property
     def _spans(self) -> list[tuple[int, int]]:
         return sorted(map(span, self.shifts)) or [(0, DAY)]

@@ -264,7 +264,7 @@ def batch_limit(instance: Instance) -> int:
     return MAX_OPERATIONS // len(instance.machines)
 
 
-def require_batches(instance: Instance, batches: int, *, edited: bool = False) -> None:
+def require_batches(instance: Instance, batches: Any, *, edited: bool = False) -> None:
     """Refuse a number of batches that does not fit. An edit may lift the limits on sizes."""
     if isinstance(batches, bool) or not hasattr(batches, "__index__") or batches < 1:
         raise InputError(f"batches: must be a whole number, 1 or more (got {batches!r})")

@@ -1,44 +1,64 @@
-"""Model 1 for a given number of batches, as a Pyomo model."""
+"""Model 1 for a given batch sequence, as a Pyomo model."""
 
+from collections.abc import Iterable, Sequence
 from typing import get_args
 
 import pyomo.environ as pyo
 
 from ..data import InputError, Instance
 from ..data.instance import require_batches
-from .equations import variables
+from .closures import Placement, placements
 from .equations.declare import Model
 from .equations.maximum import Forgetting, declare_maximum
-from .formulations import formulation_of
-from .numerics.starts import simulated_starts
+from .equations.parameters import declare_parameters, declare_sets
+from .equations.variables import declare_variables
 from .schedule import Schedule
+from .simulation import simulate
+from .starts import first_plan, sequence_named
 from .values import load_schedule
 
 __all__ = ["build_model"]
 
 
 def build_model(
-    instance: Instance, batches: int, *, forgetting: Forgetting = "smooth"
+    instance: Instance,
+    batches: int | None = None,
+    *,
+    forgetting: Forgetting = "smooth",
+    sequence: Sequence[str] | None = None,
 ) -> pyo.ConcreteModel:
-    """Model 1 with N = `batches`. Its variables start at a simulated schedule.
+    """Model 1 for one batch sequence. Its variables start at a simulated schedule.
 
-    `forgetting` is the form of the max(0, …) in (23): "smooth", or "big-m" with binaries.
+    Args:
+        instance: The shop and its orders.
+        batches: N. Several orders share these batches, and follow each other by due date.
+        forgetting: The form of the max(0, …) in (23): "smooth", or "big-m" with binaries.
+        sequence: In place of `batches`, the name of each batch's order, as they are made.
     """
-    require_batches(instance, batches)
-    return model_around(simulated_starts(instance, int(batches))[0], forgetting)
+    if sequence is None:
+        require_batches(instance, batches)
+    given = sequence_named(instance, sequence, batches)
+    return model_around(simulate(instance, first_plan(instance, batches, given)), forgetting)
 
 
-def model_around(start: Schedule, forgetting: Forgetting) -> Model:
-    """The model for the instance and N of `start`, with its variables set to it."""
+def model_around(
+    start: Schedule, forgetting: Forgetting, closures: Iterable[Placement] | None = None
+) -> Model:
+    """The model for the instance and the sequence of `start`, with its variables set to it.
+
+    The closed hours are held where `start` has them, unless `closures` places them.
+    """
     if forgetting not in get_args(Forgetting):
         raise InputError(f"forgetting: must be smooth or big-m (got {forgetting!r})")
-    shop = formulation_of(start.instance)
-    m = pyo.ConcreteModel(name="flowbatch")
-    variables.declare_sets(m, shop, start.batches)
-    variables.declare_parameters(m, shop, start.batches)
-    variables.declare_variables(m, shop, horizon=2 * max(shop.instance.due_date, start.lead_time))
+    formulation = start.formulation
+    m = Model(name="flowbatch")
+    for placement in placements(start) if closures is None else closures:
+        m._placements[placement.machine, placement.batch] = placement
+    declare_sets(m, formulation)
+    declare_parameters(m, formulation)
+    declare_variables(m, formulation, horizon=2 * max(start.instance.due_date, start.lead_time))
     declare_maximum(m, forgetting)
-    for family in shop.families:
+    for family in formulation.families:
         family(m)
     m.scaling_factor = pyo.Suffix(direction=pyo.Suffix.LOCAL)
     load_schedule(m, start)

@@ -18,6 +18,7 @@ __all__ = [
 ]
 
 Array = NDArray[np.float64]
+Indices = NDArray[np.int64]
 
 
 def learning_time(x: ArrayLike, unit_time: float, learning: float) -> Array:

@@ -1,28 +1,41 @@
 """A schedule: batch sizes, and the times of every operation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..data import Instance
-from .curves import Array
-from .formulations import formulation_of
-from .numerics.times import waits_between
+from . import laws
+from .closures import Stint, closed_in_breaks, split_operations
+from .curves import Array, Indices
+from .formulations import Formulation, formulation_of
 
 if TYPE_CHECKING:
     import pandas as pd
 
 __all__ = ["Schedule"]
 
+NOISE = 1e-5  # of a typical operation: a shorter wait is only a solver's imprecision
+
 
 @dataclass(frozen=True, eq=False)
 class Schedule:
-    """Arrays are [machine, batch] and run from batch 1, which is made last.
+    """The size of each batch, and the times of each operation.
 
-    `sizes`, `start`, `duration`, `experience` and `wear` are the paper's Q, B, T, α and β.
-    `replaced` names the built-in equations that an edit changed. What follows from those alone
-    is NaN here, and `left_out` says why.
+    Arrays are [machine, batch] and run from batch 1, which is made last.
+
+    Args:
+        instance: The shop and its orders.
+        sizes: Q, the parts in each batch.
+        start: B, when each operation starts.
+        duration: T, how long it takes.
+        experience: α, the operator's experience at its start.
+        wear: β, the batch's deterioration at its start.
+        replaced: The built-in equations that an edit changed. What follows from those alone is
+            NaN here, and `left_out` says why.
+        sequence: The order of each batch, as its place in the book from 0. By default the first.
     """
 
     instance: Instance
@@ -32,6 +45,16 @@ class Schedule:
     experience: Array
     wear: Array
     replaced: tuple[str, ...] = ()
+    sequence: Indices = field(default_factory=lambda: np.zeros(0, np.int64))
+
+    def __post_init__(self) -> None:
+        if len(self.instance.book) == 1:
+            object.__setattr__(self, "sequence", np.zeros(len(self.sizes), np.int64))
+
+    @cached_property
+    def formulation(self) -> Formulation:
+        """The equations in plain arithmetic, with the parameters of each operation."""
+        return formulation_of(self.instance, self.sequence)
 
     @property
     def batches(self) -> int:
@@ -39,15 +62,28 @@ class Schedule:
         return len(self.sizes)
 
     @property
+    def orders(self) -> tuple[str, ...]:
+        """The name of each batch's order."""
+        book = self.instance.book
+        return tuple(book[order].name for order in self.sequence)
+
+    @property
     def flow_time(self) -> float:
         """(16) F, the total actual flow time."""
-        return float((self.instance.due_date - self.start[0]) @ self.sizes)
+        orders = self.formulation.orders
+        return float((orders.weight * (orders.due_date - self.start[0])) @ self.sizes)
 
     @property
     def lead_time(self) -> float:
-        """The earliest due date that this schedule meets under (21)."""
-        first = self.start[:, -1] - formulation_of(self.instance).lead_in
+        """The time from the first set-up to the last due date."""
+        first = self.start[:, -1] - self.formulation.stations.earliest_start[:, -1]
         return float(self.instance.due_date - first.min())
+
+    @property
+    def head_start(self) -> float:
+        """How long before time zero, or before its material, any work starts. (21) allows none."""
+        before_material = self.formulation.orders.release_date - self.start[0]
+        return float(max(self.lead_time - self.instance.due_date, before_material.max()))
 
     @property
     def end(self) -> Array:
@@ -56,18 +92,70 @@ class Schedule:
 
     @property
     def wait(self) -> Array:
-        """(27) How long each batch waits before each machine; zero before the first."""
-        waits = np.maximum(waits_between(self.start, self.duration), 0)
+        """(27) How long each batch waits before each machine, its transfer included."""
+        waits = np.maximum(self.start[1:] - self.end[:-1], 0)
         return np.vstack([np.zeros(self.batches), waits])
+
+    @property
+    def idle_wait(self) -> Array:
+        """How long each batch waits before a machine that could be ready for it."""
+        stations = self.formulation.stations
+        free_since = np.hstack([self.end[:, 1:], np.zeros((len(self.start), 1))])
+        idle = self.start - stations.setup - free_since
+        waits = self.wait - np.vstack([np.zeros(self.batches), stations.transfer_time[:-1]])
+        both = np.minimum(idle, waits)
+        return np.where(both > NOISE * self.duration.mean(), both, 0.0)
+
+    @property
+    def pause(self) -> Array:
+        """(26) The break since the machine's last batch of the same item; zero before its first."""
+        previous = self.formulation.previous
+        return np.where(previous >= 0, self.start - self.end[:, previous], 0.0)
 
     @property
     def setup(self) -> Array:
         """The set-up before each operation; NaN on a machine whose (17) or (19) was replaced."""
-        setup = formulation_of(self.instance).setup + np.zeros(self.batches)
+        setup = self.formulation.stations.setup.copy()
         for family, machines in (("batch_order", slice(-1)), ("last_machine", -1)):
             if family in self.replaced:
                 setup[machines] = np.nan
         return setup
+
+    @cached_property
+    def stints(self) -> dict[tuple[int, int], list[Stint]]:
+        """The stints of each operation that closed hours split, by its machine and batch from 0."""
+        return dict(split_operations(self))
+
+    def last_stint(self, fraction: float | Array = 1.0) -> tuple[Array, Array, Array]:
+        """The start, the parts made before, and α of the stint that holds this `fraction` of parts.
+
+        An operation that no closure splits is one stint.
+        """
+        start, made, alpha = self.start.copy(), np.zeros_like(self.start), self.experience.copy()
+        reached = fraction * self.sizes / self.formulation.stations.operators
+        for place, stints in self.stints.items():
+            begun = [stint for stint in stints if stint.made <= reached[place]]
+            start[place], made[place], alpha[place] = begun[-1]
+        return start, made, alpha
+
+    def time_needed(self) -> Array:
+        """(22) How long each operation takes, given its start, α and β."""
+        formulation = self.formulation
+        start, made, alpha = self.last_stint()
+        left = self.sizes - made * formulation.stations.operators
+        return start - self.start + formulation.duration(left, alpha, self.wear + made)
+
+    def gained(self) -> Array:
+        """E, the operator's experience at the end of each operation."""
+        _, made, alpha = self.last_stint()
+        return alpha + self.sizes / self.formulation.stations.operators - made
+
+    def retained(self) -> Array:
+        """(23) The α of each operation, given the batch before it and the break between them."""
+        formulation, previous = self.formulation, self.formulation.previous
+        pause = self.pause + closed_in_breaks(self)
+        kept = formulation.retained(self.gained()[:, previous], pause)
+        return np.where(previous >= 0, kept, formulation.stations.first_experience)
 
     @property
     def left_out(self) -> dict[str, str]:
@@ -89,16 +177,16 @@ class Schedule:
         0 and 1 give the rows First and Last of the paper's Table 3. It is NaN where an edit's
         duration is not that of the built-in curve.
         """
-        shop, made = formulation_of(self.instance), fraction * self.sizes
-        practice = self.experience + made
-        speed = np.where(practice > 0, practice, 1.0) ** -shop.learning
-        fresh = shop.fastest_time + (shop.unit_time - shop.fastest_time) * speed
-        times = fresh * (1 + shop.delta * (self.wear + made))
+        stations = self.formulation.stations
+        made = fraction * self.sizes / stations.operators
+        _, made_before, alpha = self.last_stint(fraction)
+        practice = alpha + made - made_before
+        times = laws.part_time(stations, np.where(practice > 0, practice, 1.0), self.wear + made)
         if "batch_time" not in self.replaced:
             return times
         with np.errstate(all="ignore"):
-            built_in = shop.duration(self.sizes[None], self.experience, self.wear)
-        return np.where(np.isclose(self.duration, built_in, rtol=1e-5, atol=0), times, np.nan)
+            is_built_in = np.isclose(self.duration, self.time_needed(), rtol=1e-5, atol=0)
+        return np.where(is_built_in, times, np.nan)
 
     def to_frame(self) -> "pd.DataFrame":
         """One operation a row, batch by batch in the order in which they are made."""
@@ -114,10 +202,16 @@ class Schedule:
             "start": self.start,
             "end": self.end,
             "duration": self.duration,
-            "wait": self.wait * (self.wait >= 1e-5 * np.median(self.duration)),  # less is noise
+            "wait": np.where(self.wait >= NOISE * np.median(self.duration), self.wait, 0.0),
             "first_part_time": self.part_time(0),
             "last_part_time": self.part_time(1),
         }
+        if self.instance.orders:
+            items = [self.instance.orders[order].item for order in self.sequence]
+            columns |= {
+                "order_name": np.array(self.orders, object),
+                "item": np.array(items, object),
+            }
         frame = pd.DataFrame(
             {
                 name: np.broadcast_to(np.asarray(values), self.start.shape).T[::-1].ravel()

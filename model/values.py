@@ -2,18 +2,20 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.core.base.component import Component, ComponentData
+from pyomo.core.base.var import VarData
 from pyomo.gdp import Disjunct
 
 from ..data import Instance
+from .closures import closed_in_breaks
 from .curves import Array
 from .equations.declare import Model
-from .formulations import formulation_of
-from .numerics.times import pauses_between, waits_between
 from .schedule import Schedule
+
+Point = list[tuple[VarData, float | None]]  # variables with their values
 
 
 def load_schedule(m: Model, schedule: Schedule) -> None:
@@ -21,23 +23,30 @@ def load_schedule(m: Model, schedule: Schedule) -> None:
 
     The factors go in `m.scaling_factor`. They make a solve independent of the unit of time.
     """
-    shop, q = formulation_of(schedule.instance), schedule.sizes
+    formulation, q = schedule.formulation, schedule.sizes
     alpha, beta = schedule.experience, schedule.wear
-    pause = pauses_between(schedule.start, schedule.duration)
-    unit = float(np.mean(schedule.duration + shop.setup))
+    unit = float(np.mean(schedule.duration + formulation.stations.setup))
     _put(m, m.Q, q, q.mean())
     _put(m, m.B, schedule.start, unit)
     _put(m, m.T, schedule.duration, unit)
-    _put(m, m.I, pause, unit)
-    _put(m, m.J, np.pad(waits_between(schedule.start, schedule.duration), ((1, 0), (0, 0))), unit)
+    _put(m, m.I, schedule.pause, unit)
+    _put(m, m.J, schedule.wait, unit)
     _put(m, m.alpha, alpha, np.maximum(alpha, 1))
     _put(m, m.beta, beta, np.maximum(beta, q.mean()))
     _load_gradients(m, schedule)
     if m.component("remembers") is not None:
-        x = shop.before_max(alpha[:, 1:] + q[1:], pause)
+        gained = schedule.gained()[:, formulation.previous]
+        x = formulation.before_max(gained, schedule.pause + closed_in_breaks(schedule))
         _put(m, m.remembers, (x > 0).astype(float), 1.0)
         _put(m, m.above_zero, np.maximum(x, 0), np.maximum(x, 1))
         _put(m, m.below_zero, np.maximum(-x, 0), 1.0)
+    if schedule.instance.bundle and m.component("bundles") is not None:
+        _put(m, m.bundles, np.round(q / formulation.orders.step), 1.0)
+    for j, i, p in m.closures if m._placements else ():
+        stints = schedule.stints.get((j - 1, i - 1), [])
+        _, made, kept = stints[p] if p < len(stints) else (0.0, 0.0, alpha[j - 1, i - 1])
+        _set(m, m.made_at_closure[j, i, p], float(made), q.mean())
+        _set(m, m.alpha_at_opening[j, i, p], float(kept), max(kept, 1))
 
 
 @contextmanager
@@ -47,8 +56,9 @@ def longer_breaks(m: Model, instance: Instance) -> Iterator[None]:
     By (24), f is near 1/I, and a solver crawls along that hyperbola as I nears zero. The length
     of a break cancels, so this changes no variable but f. An edit that uses f rules it out.
     """
-    short = [j for j in m.forgetting_machines if m.s[j] < m.t[j]]
-    if m.component("break_offset") is None or not short:
+    has_offsets = m.component("break_offset") is not None
+    short = [j for j in m.forgetting_machines if has_offsets and m.s[j] < m.t[j]]
+    if not short:
         yield
         return
     offsets = m.break_offset.extract_values()
@@ -64,54 +74,64 @@ def longer_breaks(m: Model, instance: Instance) -> Iterator[None]:
 
 def _load_gradients(m: Model, schedule: Schedule) -> None:
     """Set f by (24)."""
-    shop = formulation_of(schedule.instance)
-    gained = schedule.experience[:, 1:] + schedule.sizes[1:]
-    pause = pauses_between(schedule.start, schedule.duration)
-    if shop.breaks_cancel:
+    if not len(m.f):
+        return
+    formulation, pause = schedule.formulation, schedule.pause
+    stations = formulation.stations
+    if formulation.breaks_cancel:
         offset = np.array([[m.break_offset[j].value] for j in m.machines])
-        pause = np.maximum(pause + offset, (shop.setup + offset) / 2)  # a start may break (19)
-    loss, stretch = shop.gradient(gained, pause)
-    _put(m, m.f, loss / stretch, np.maximum(np.abs(loss), shop.learning) / stretch)
+        pause = np.maximum(pause + offset, (stations.setup + offset) / 2)  # a start may break (19)
+    loss, stretch = formulation.gradient(schedule.gained()[:, formulation.previous], pause)
+    _put(m, m.f, loss / stretch, np.maximum(np.abs(loss), stations.learning) / stretch)
 
 
-def _put(m: Model, variable: Any, values: Array, scale: Array | float) -> None:
-    """Give each free entry of `variable` its value, within its bounds, and its scale."""
+def _put(m: Model, variable: pyo.Var, values: Array, scale: Array | float) -> None:
+    """Give each free entry of `variable` its value, from an array by [machine,] batch."""
     rows = np.atleast_2d(values).tolist()
     scales = np.atleast_2d(np.broadcast_to(scale, values.shape)).tolist()
     for index, entry in variable.items():
         if not entry.fixed:
             j, i = index if values.ndim == 2 else (1, index)
-            entry.set_value(within(entry, rows[j - 1][i - 1]), skip_validation=True)
-            m.scaling_factor[entry] = 1 / (scales[j - 1][i - 1] or 1)
+            _set(m, entry, rows[j - 1][i - 1], scales[j - 1][i - 1])
+
+
+def _set(m: Model, variable: VarData, value: float, scale: float) -> None:
+    variable.set_value(within(variable, value), skip_validation=True)
+    m.scaling_factor[variable] = 1 / (scale or 1)
 
 
 def read_schedule(m: Model, instance: Instance) -> Schedule:
     """The schedule that the model's variables hold now."""
 
-    def grid(variable: Any) -> Array:
+    def grid(variable: pyo.Var) -> Array:
         values = [entry.value for entry in variable.values()]
         return np.array(values, dtype=float).reshape(-1, len(m.Q))
 
-    return Schedule(instance, grid(m.Q)[0], grid(m.B), grid(m.T), grid(m.alpha), grid(m.beta))
+    sequence = np.zeros(len(m.Q), np.int64)
+    if len(instance.book) > 1:
+        places = {order.name: place for place, order in enumerate(instance.book)}
+        sequence[:] = [places[name] for name in m.order_of.values()]
+    grids = map(grid, (m.B, m.T, m.alpha, m.beta))
+    return Schedule(instance, grid(m.Q)[0], *grids, sequence=sequence)
 
 
-def every(m: Model, kind: Any = pyo.Var) -> list[Any]:
+def every(m: Model, kind: type[Component] = pyo.Var) -> list[ComponentData]:
     """In disjuncts and inactive blocks too, since an active row may use a variable of theirs."""
     return list(m.component_data_objects(kind, descend_into=(pyo.Block, Disjunct)))
 
 
-def snapshot(m: Model) -> list[tuple[Any, float | None]]:
+def snapshot(m: Model) -> Point:
     """Every variable with its value, for `restore`."""
     return [(entry, entry.value) for entry in every(m)]
 
 
-def restore(values: list[tuple[Any, float | None]]) -> None:
+def restore(values: Point) -> None:
     for entry, value in values:
         entry.set_value(value, skip_validation=True)
 
 
 @contextmanager
-def holding(values: Iterable[tuple[Any, float]]) -> Iterator[None]:
+def holding(values: Iterable[tuple[VarData, float]]) -> Iterator[None]:
     """Fix these variables for a while. One that the user has fixed keeps the user's value."""
     free = [(variable, value) for variable, value in values if not variable.fixed]
     for variable, value in free:
@@ -123,7 +143,7 @@ def holding(values: Iterable[tuple[Any, float]]) -> Iterator[None]:
             variable.unfix()
 
 
-def within(variable: Any, value: float) -> float:
+def within(variable: VarData, value: float) -> float:
     """The nearest to `value` that the bounds of `variable` allow."""
     lower, upper = variable.bounds
     if lower is not None and value < lower:

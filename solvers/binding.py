@@ -13,25 +13,25 @@ from ..model.values import holding, restore
 from .result import Binding
 from .settings import Deadline
 from .single.descent import polish
-from .single.verdict import Verdict
+from .single.solution import Solution
 
 Duals = Mapping[Any, float]
 _DEFINITIONS = {f"({number})" for number in range(22, 28)}  # they always bind, and limit nothing
 _TIGHT = 1e-5
 
 
-def duals_of(best: Verdict, deadline: Deadline, sizes_held: bool) -> Duals:
+def duals_of(best: Solution, deadline: Deadline, sizes_held: bool) -> Duals:
     """The solver's duals. Branching gives none, so IPOPT adds them, with the integers held."""
     model = best.model
     if best.duals or model is None or best.interrupted or deadline.passed:
         return best.duals
-    if not model.edited or all(v.parent_component().name == "Q" for v in model.integers()):
+    if not (model.edited and model.has_choices()):
         return best.duals
     with holding((q, q.value) for q in model.pyomo.Q.values() if sizes_held):
-        reply = polish(model, deadline)
+        output = polish(model, deadline)
     same = abs(model.cost() - best.cost) <= 1e-6 * abs(best.cost)
-    restore(best.values)
-    return reply.duals if same else {}
+    restore(best.point)
+    return output.duals if same else {}
 
 
 def binding(model: EditedModel, duals: Duals, sizes_held: bool) -> tuple[Binding, ...]:

@@ -133,6 +133,11 @@ class Result:
         return self.schedule.flow_time if self.schedule else None
 
     @property
+    def orders(self) -> tuple[str, ...] | None:
+        """The name of each batch's order, from batch 1, or None with no schedule."""
+        return self.schedule.orders if self.schedule else None
+
+    @property
     def gap(self) -> float | None:
         """(F − lower bound) / F: no schedule is better than this one by a larger share."""
         if self.schedule is None or self.lower_bound is None:
@@ -166,7 +171,9 @@ class Result:
         schedule = self.schedule
         given = {name: getattr(self, name) for name in ("batches", "flow_time", *SHARED)}
         given |= {name: getattr(schedule, name).tolist() if schedule else None for name in ARRAYS}
-        content = ResultFile(format=FORMAT, **given).model_dump(mode="json")
+        content = ResultFile(format=FORMAT, orders=self.orders, **given).model_dump(mode="json")
+        if not self.instance.orders:
+            del content["orders"]
         if schedule and self.instance.whole_parts:
             content["sizes"] = [round(size) for size in content["sizes"]]
         lines = (f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in content.items())
@@ -189,6 +196,7 @@ class _Keys(BaseModel):
     batches: int | None
     flow_time: float | None
     sizes: list[float] | None
+    orders: list[str] | None = None
     start: Grid | None
     duration: Grid | None
     experience: Grid | None = None

@@ -1,5 +1,6 @@
 """Read a result file back, and check it."""
 
+from dataclasses import replace
 from math import isclose
 from pathlib import Path
 from typing import Any
@@ -10,10 +11,10 @@ from ..data import InputError
 from ..data.text import read_json
 from ..data.validation import validated
 from ..model.check import TOLERANCE, Violation, check_schedule
+from ..model.curves import Indices
 from ..model.editing.edits import unchecked
-from ..model.formulations import formulation_of
-from ..model.numerics.times import pauses_between, waits_between
 from ..model.schedule import Schedule
+from ..model.starts import sequence_named
 from .result import ARRAYS, FORMAT, SHARED, Result, ResultFile
 
 __all__ = ["check_result", "load_result"]
@@ -68,19 +69,34 @@ def _schedule(saved: Any, path: Path) -> Schedule | None:
     if not saved.sizes:
         return None
     machines, batches = len(saved.instance.machines), len(saved.sizes)
-    grids: dict[str, Any] = {}
+    grids = {}
     for name in ARRAYS[1:]:
         grid = getattr(saved, name)
         if grid is None and name in ("experience", "wear"):
-            continue
+            grid = [[0.0] * batches] * machines
         if grid is None or [len(row) for row in grid] != [batches] * machines:
             raise InputError(f"{path}: {name}: must hold {machines} lists of {batches} numbers")
         grids[name] = np.array(grid)
-    shop, sizes = formulation_of(saved.instance), np.array(saved.sizes)
-    times = grids["start"], grids["duration"]
+    schedule = Schedule(
+        saved.instance, np.array(saved.sizes), sequence=_sequence(saved, path), **grids
+    )
     with np.errstate(all="ignore"):  # the check reports what has no value
-        if "experience" not in grids:
-            grids["experience"] = shop.experience(sizes[None], pauses_between(*times))
-        if "wear" not in grids:
-            grids["wear"] = shop.wear(sizes[None], waits_between(*times))
-    return Schedule(saved.instance, sizes, **grids)
+        if saved.wear is None:
+            schedule = replace(
+                schedule, wear=schedule.formulation.wear(schedule.sizes[None], schedule.wait[1:])
+            )
+        for _ in range(batches if saved.experience is None else 0):  # each settles one more batch
+            schedule = replace(schedule, experience=schedule.retained())
+    return schedule
+
+
+def _sequence(saved: Any, path: Path) -> Indices:
+    names = saved.orders or [order.name for order in saved.instance.book[:1]] * len(saved.sizes)
+    if len(names) != len(saved.sizes):
+        raise InputError(
+            f"{path}: orders: must name the order of each of the {len(saved.sizes)} sizes"
+        )
+    try:
+        return np.asarray(sequence_named(saved.instance, names[::-1]))
+    except InputError as error:
+        raise InputError(f"{path}: orders: {str(error).removeprefix('sequence: ')}") from None

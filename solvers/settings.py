@@ -2,8 +2,8 @@
 
 import math
 import time
-from collections.abc import Callable
-from dataclasses import dataclass, fields
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -36,6 +36,7 @@ class Settings:
     verbose: bool = False
     progress: Callable[[Attempt], object] | None = None
     parameters: Values | None = None
+    sequence: Sequence[str] | None = None
 
     def __post_init__(self) -> None:
         for name, least, most in (("starts", 1, 10_000), ("seed", 0, 2**63)):
@@ -45,6 +46,8 @@ class Settings:
             raise InputError(
                 f"time limit: must be a number of seconds over 0 (got {self.time_limit})"
             )
+        if isinstance(self.sequence, list | tuple) and self.batches is None:
+            object.__setattr__(self, "batches", len(self.sequence))
         object.__setattr__(self, "extend", bind(self.extend, self.parameters))
         object.__setattr__(self, "parameters", None)  # the edit holds them now
 
@@ -58,6 +61,15 @@ class Settings:
         return find_backend(self.solver, self.executable, self.options)
 
     @property
+    def edited(self) -> bool:
+        return self.extend is not None
+
+    def with_default_solver(self) -> "Settings":
+        """These settings for the search that finds a branch-and-bound solver its start."""
+        forgetting = self.forgetting if self.edited else "smooth"  # an edit may use the binaries
+        return replace(self, solver=None, executable=None, options=None, forgetting=forgetting)
+
+    @property
     def solver_was_chosen(self) -> bool:
         return self.solver is not None or self.executable is not None
 
@@ -66,7 +78,7 @@ def configured(source: Source, keywords: dict[str, Any]) -> tuple[Instance, Sett
     """The instance and the settings that the keywords of `solve` stand for."""
     names = {setting.name for setting in fields(Settings)}
     shop = {name: value for name, value in keywords.items() if name not in names}
-    if unknown := sorted(shop.keys() - {"encoding", *Instance.model_fields}):
+    if unknown := sorted(shop.keys() - {"encoding", "due", *Instance.model_fields}):
         raise InputError(f"{unknown[0]}: is neither a keyword of solve nor a field of the shop")
     if not isinstance(source, Instance):
         source = load_instance(source, **shop)
@@ -92,6 +104,15 @@ class Deadline:
     @property
     def remaining(self) -> float | None:
         return None if self.ends is None else max(self.ends - time.monotonic(), 0.0)
+
+    @property
+    def next_share(self) -> float | None:
+        """The seconds for the next branch-and-bound solve."""
+        return None if self.remaining is None else self.remaining / self.shares
+
+    def part(self, fraction: float) -> "Deadline":
+        """The deadline of a step that may take this fraction of the time that is left."""
+        return Deadline.after(None if self.remaining is None else fraction * self.remaining)
 
     @property
     def passed(self) -> bool:

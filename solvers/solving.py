@@ -13,24 +13,20 @@ import numpy as np
 from ..data import InputError, Instance
 from ..data.instance import require_batches
 from ..data.sources import Source
-from ..model.curves import Array
-from ..model.editing.edited import EditedModel
 from ..model.editing.extension import Extend
 from ..model.editing.parameters import Values
 from ..model.equations.maximum import Forgetting
-from ..model.numerics.simulation import simulate
-from ..model.numerics.starts import simulated_starts, timings
+from ..model.simulation import Plan, simulate
+from ..model.starts import by_due_date, first_plan, sequence_named
 from .backends.base import Options, noting_ctrl_c
+from .bound import lead_time_bound, lower_bound
 from .result import Attempt, Result
 from .search import search
-from .search.trace import Trace
-from .search.whole import search_whole
+from .search.history import SearchHistory
 from .settings import Deadline, Settings, configured
 from .single.conflict import find_conflict
-from .single.starts import time_sizes
 from .single.ties import break_ties
-from .single.verdict import Verdict
-from .summary import summarise, with_proofs
+from .summary import GIVEN_SIZES, summarise
 
 __all__ = ["evaluate", "solve"]
 
@@ -41,6 +37,7 @@ def solve(
     instance: Source,
     *,
     batches: int | None = None,
+    sequence: Sequence[str] | None = None,
     search: str = "auto",
     starts: int = 1,
     seed: int = 0,
@@ -61,6 +58,7 @@ def solve(
     Args:
         instance: An `Instance`, the path of a file, or "paper:1" to "paper:16".
         batches: Solve for this N only.
+        sequence: Solve for this batch sequence only: the name of each batch's order, as made.
         search: "algorithm1", "bracket", "all", or "auto" for one of the first two.
         starts: Starting points for each N; those after the first are drawn from `seed`.
         solver: A solver's name. The default is the bundled IPOPT, or the bundled Bonmin for a
@@ -85,108 +83,144 @@ def solve(
 
 
 def solve_with(instance: Instance, settings: Settings) -> Result:
+    sequence_named(instance, settings.sequence, settings.batches)
     if settings.batches is not None:
-        require_batches(instance, settings.batches)
-    began, deadline = time.monotonic(), Deadline.after(settings.time_limit)
-    if instance.whole_parts:
-        trace, continuous = search_whole(instance, settings, deadline)
-    else:
-        trace, continuous = search(Trace(instance, settings, deadline)), None
-    result = _result_of(trace, continuous)
+        require_batches(instance, settings.batches, edited=settings.edited)
+    began = time.monotonic()
+    history, relaxed = search(instance, settings, Deadline.after(settings.time_limit))
+    result = _result_of(history, relaxed)
     try:
         if result.edited:
-            barren = continuous if continuous and not continuous.best else trace
-            result = _with_reason(result, barren)
-        result = with_proofs(result, settings)
+            fractions_fail_too = relaxed is not None and relaxed.incumbent is None
+            result = _with_reason(result, relaxed if relaxed and fractions_fail_too else history)
+        result = _with_proofs(result, settings)
     except KeyboardInterrupt:
         result = replace(result, status="interrupted")
     return replace(result, seconds=time.monotonic() - began)
 
 
 def evaluate(instance: Source, sizes: Sequence[float], **keywords: Any) -> Result:
-    """Time `sizes`, given in the order in which they are made, and compare with the optimum.
+    """Time given batches, and compare them with the best that `solve` finds, its `optimum`.
 
-    It takes the keywords of `solve`. The result's `optimum` is the best that `solve` finds.
+    Args:
+        instance: An `Instance`, the path of a file, or "paper:1" to "paper:16".
+        sizes: The size of each batch, in the order in which they are made.
+        keywords: Those of `solve`. With several orders, `sequence` names the order of each size.
     """
+    names = keywords.pop("sequence", None)
     instance, settings = configured(instance, keywords)
-    backward = np.array(_checked(instance, sizes)[::-1], dtype=float)
+    plan = _given_plan(instance, sizes, names, settings.edited)
     began, deadline = time.monotonic(), Deadline.after(settings.time_limit)
-    trace = Trace(instance, replace(settings, progress=None), deadline)
-    trace.method = "given sizes"
-    start = simulate(instance, backward).schedule(0)
-    model = EditedModel(start, settings.forgetting, settings.extend)
-    total, parts = sum(sizes), instance.parts
-    if abs(total - parts) > 1e-9 * parts and "all_parts" not in model.edit.replaced:
-        raise InputError(f"sizes: they add up to {total:.10g}, but parts is {parts}")
-    if any(q.fixed and q.value != backward[i - 1] for i, q in model.pyomo.Q.items()):
-        raise InputError("sizes: the edit fixes a batch at another size")
-    lower, upper = model.size_limits()
-    if np.any(backward < lower - 1e-9 * abs(lower)) or np.any(backward > upper * (1 + 1e-9)):
-        trace.record(Verdict(len(backward), "ruled_out", "a size is outside its limits"))
-    else:
-        trace.record(time_sizes(model, backward, settings, deadline).of_given_sizes())
-    result = _result_of(trace)
+    history = SearchHistory(instance, replace(settings, progress=None), deadline)
+    history.method, history.solver.checks_fully = GIVEN_SIZES, True
+    _require_the_parts(history, plan)
+    history.time(plan)
+    result = _result_of(history)
     try:
-        result = replace(_with_reason(result, trace, backward), seconds=time.monotonic() - began)
+        result = replace(_with_reason(result, history, plan), seconds=time.monotonic() - began)
     except KeyboardInterrupt:
         result = replace(result, status="interrupted")
     if result.status == "interrupted":
         return result
     best = solve_with(instance, settings)
+    has_bound = best.bound_scope == "every N"
     return replace(
         result,
         status="interrupted" if best.status == "interrupted" else result.status,
-        optimum=_optimum(best, trace),
-        lower_bound=best.lower_bound if best.bound_scope == "every N" else None,
-        bound_scope=best.bound_scope if best.bound_scope == "every N" else None,
+        optimum=_optimum(best, history),
+        lower_bound=best.lower_bound if has_bound else None,
+        bound_scope=best.bound_scope if has_bound else None,
         warnings=tuple(dict.fromkeys(result.warnings + best.warnings)),
     )
 
 
-def _optimum(searched: Result, given: Trace) -> Attempt | None:
-    """The best of the search, or what the given sizes lead to if they beat that."""
-    found = next((a for a in searched.search if a.batches == searched.batches), None)
-    own, sign = given.best, -1 if searched.maximised else 1
-    if own is None or own.schedule is None or (found and sign * (found.objective or 0) <= own.cost):
-        return found and replace(found, status=searched.status)
-    if not given.instance.whole_parts and searched.status != "interrupted":
-        with given.stoppable():
-            given.attempt_from(own.schedule.sizes)
-        given.confirm()
-    return (given.best or own).attempt()
-
-
-def _with_reason(result: Result, trace: Trace, sizes: Array | None = None) -> Result:
-    """With no schedule, name what conflicts at the N that came nearest, or with these `sizes`."""
-    if result.status not in ("not_found", "infeasible") or not trace.verdicts:
-        return result
-    batches = min(trace.verdicts, key=lambda n: (trace.verdicts[n].merit, n))
-    instance, settings, left = trace.instance, trace.settings, trace.deadline.remaining
-    start = simulated_starts(instance, batches)[0] if sizes is None else timings(instance, sizes)[0]
-    model = EditedModel(start, settings.forgetting, settings.extend)
-    deadline = Deadline.after(REASON_SECONDS if left is None else min(left, REASON_SECONDS))
-    with nullcontext() if sizes is None else model.holding_sizes(sizes):
-        found = find_conflict(model, deadline, given_sizes=sizes is not None)
-    return replace(result, conflict=found.names, reason=found.reason)
-
-
-def _result_of(trace: Trace, continuous: Trace | None = None) -> Result:
-    """The result, with its ties broken. A Ctrl-C this late does not lose it."""
-    if trace.best is not None and trace.ending != "interrupted":
-        trace.best = trace.verdicts[trace.best.batches] = break_ties(trace.best, trace.deadline)
-        trace.ending = "interrupted" if trace.best.interrupted else trace.ending
-    with noting_ctrl_c(finish=True) as pressed:
-        result = summarise(trace, continuous)
-    return replace(result, status="interrupted") if pressed.is_set() else result
-
-
-def _checked(instance: Instance, sizes: Sequence[float]) -> Sequence[float]:
+def _given_plan(
+    instance: Instance, sizes: Sequence[float], names: Sequence[str] | None, edited: bool
+) -> Plan:
     for size in sizes:
-        if not math.isfinite(size) or size < instance.smallest_batch:
+        least = 0 if edited else instance.smallest_batch  # an edit may lift min_batch
+        if not math.isfinite(size) or size < least or size <= 0:
             raise InputError(
                 f"sizes: {size:g} is not a size of {instance.smallest_batch:g} or more"
             )
         if instance.whole_parts and size != round(size):
             raise InputError(f"sizes: {size:g} is not a whole number, and whole_parts is set")
-    require_batches(instance, len(sizes))
-    return sizes
+    if names is None and len(instance.book) > 1:
+        raise InputError(
+            "sequence: is missing; name the order of each size, as in --sequence A,B,A"
+        )
+    if names is not None and not isinstance(names, str) and len(names) != len(sizes):
+        raise InputError(f"sequence: names {len(names)} batches, but there are {len(sizes)} sizes")
+    sequence = sequence_named(instance, names)
+    require_batches(instance, len(sizes), edited=edited)
+    if sequence is None:
+        sequence = by_due_date(instance, len(sizes))
+    return Plan(sequence, np.array(sizes[::-1], dtype=float))
+
+
+def _require_the_parts(history: SearchHistory, plan: Plan) -> None:
+    instance = history.instance
+    model = history.solver.model_for(simulate(instance, plan))
+    totals = np.bincount(plan.sequence, weights=plan.sizes)
+    for order, total in zip(instance.book, totals, strict=True):
+        if not math.isclose(total, order.parts) and "all_parts" not in model.edit.replaced:
+            whose = f"those of order {order.name}" if instance.orders else "they"
+            raise InputError(f"sizes: {whose} add up to {total:.10g}, but parts is {order.parts}")
+    if any(q.fixed and q.value != plan.sizes[i - 1] for i, q in model.pyomo.Q.items()):
+        raise InputError("sizes: the edit fixes a batch at another size")
+
+
+def _optimum(searched: Result, given: SearchHistory) -> Attempt | None:
+    """The best of the search, or what the given sizes lead to if they beat that."""
+    found = next((a for a in searched.search if a.batches == searched.batches), None)
+    own, sign = given.incumbent, -1 if searched.maximised else 1
+    if own is None or own.plan is None or (found and sign * (found.objective or 0) <= own.cost):
+        return found and replace(found, status=searched.status)
+    if not given.instance.whole_parts and searched.status != "interrupted":
+        with given.stoppable():
+            given.solve_from(own.plan)
+    return (given.incumbent or own).attempt()
+
+
+def _with_reason(result: Result, history: SearchHistory, given: Plan | None = None) -> Result:
+    """With no schedule, name what conflicts at the N that came nearest, or with the `given` plan."""
+    if result.status not in ("not_found", "infeasible") or not history.solutions:
+        return result
+    nearest, left = history.ranked()[0], history.deadline.remaining
+    plan = given or nearest.plan or first_plan(history.instance, nearest.batches)
+    start = simulate(history.instance, plan)
+    model = history.solver.model_for(start)
+    model.load(start)
+    deadline = Deadline.after(REASON_SECONDS if left is None else min(left, REASON_SECONDS))
+    with nullcontext() if given is None else model.holding_sizes(given.sizes):
+        found = find_conflict(model, deadline, given_sizes=given is not None)
+    return replace(result, conflict=found.names, reason=found.reason)
+
+
+def _with_proofs(result: Result, settings: Settings) -> Result:
+    """A bound on F if it was asked for, and on the lead time if no schedule was found."""
+    if result.edited or result.status == "interrupted":
+        reason = "an edit can void its argument" if result.edited else "the run was interrupted"
+        withheld = (
+            (f"The lower bound over every N is withheld: {reason}.",) if settings.bound else ()
+        )
+        return replace(result, warnings=result.warnings + withheld)
+    if result.status == "not_found" and result.shortest_lead_time is not None:
+        least = lead_time_bound(result.instance)
+        status = "infeasible" if least > result.instance.due_date else "not_found"
+        result = replace(result, lead_time_bound=least, status=status)
+    if settings.bound and result.status != "infeasible":
+        result = replace(result, lower_bound=lower_bound(result.instance), bound_scope="every N")
+    return result
+
+
+def _result_of(history: SearchHistory, relaxed: SearchHistory | None = None) -> Result:
+    """The result, with its ties broken. A Ctrl-C this late does not lose it."""
+    if history.incumbent is not None and history.ending != "interrupted":
+        best = break_ties(history.incumbent, history.deadline)
+        history.incumbent = history.solutions[best.batches] = best
+        if best.interrupted:
+            history.ending = "interrupted"
+    with noting_ctrl_c(finish=True) as pressed:
+        result = summarise(history, relaxed)
+    return replace(result, status="interrupted") if pressed.is_set() else result

@@ -1,17 +1,19 @@
-"""The model of one N with the user's edit applied, and what its present values amount to."""
+"""The model of one batch sequence with the user's edit applied, and what its values amount to."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cached_property
-from typing import Any
 
 import numpy as np
+from pyomo.core.base.var import VarData
 
 from ..build import model_around
 from ..check import Violation, check_schedule
+from ..closures import Placement, placements
 from ..curves import Array
 from ..equations.maximum import Forgetting
 from ..schedule import Schedule
+from ..starts import SizeLimits
 from ..values import every, holding, load_schedule, read_schedule
 from .edits import Extend, active_objective, apply_edit, size_limits, unchecked
 from .residuals import check_model, value_of
@@ -20,59 +22,105 @@ FAR_OFF = 1e-3  # a point further off than this is wrong, not imprecise
 
 
 class EditedModel:
-    """`pyomo` is the model for the instance and N of `start`, and `edit` what was done to it."""
+    """The model for the instance, the sequence and the closed hours of `start`.
 
-    def __init__(self, start: Schedule, forgetting: Forgetting, extend: Extend | None) -> None:
-        self.instance, self.batches = start.instance, start.batches
-        self.pyomo = model_around(start, forgetting)
-        self.edit, self.edited = apply_edit(self.pyomo, extend), extend is not None
+    Attributes:
+        pyomo: The Pyomo model.
+        edit: What `extend` did to it.
+        stalls: Whether a solver has stalled in the bend of its max.
+        checks_fully: Whether a point is held to the Pyomo model as well as to the independent check.
+    """
+
+    def __init__(
+        self,
+        start: Schedule,
+        forgetting: Forgetting,
+        extend: Extend | None,
+        closures: Iterable[Placement] | None = None,
+    ) -> None:
+        self.instance, self.sequence, self.batches = start.instance, start.sequence, start.batches
+        self.pyomo = model_around(start, forgetting, closures)
+        self.edit = apply_edit(self.pyomo, extend)
+        self.edited = extend is not None
         self.objective = active_objective(self.pyomo)
-        self.stalls = False  # whether a solver has stalled in the bend of its max
-        self.thorough = True  # a search may put off the Pyomo part of the check until it is over
-        self._fresh = None if self.edited else start  # what the variables hold until a first load
+        self.stalls = False
+        self.checks_fully = True
+        self._built_around = None if self.edited else start  # until the first load
 
-    def load(self, start: Schedule) -> None:
-        if start is not self._fresh:
+    def suits(self, start: Schedule) -> bool:
+        """Whether this is also the model of `start`."""
+        has_its_sequence = np.array_equal(start.sequence, self.sequence)
+        return has_its_sequence and placements(start) == tuple(self.pyomo._placements.values())
+
+    def load(self, start: Schedule, own_values: Mapping[str, float | None] | None = None) -> None:
+        """Set the variables to `start`, and those of the edit to `own_values`, by name."""
+        built_around, self._built_around = self._built_around, None
+        if built_around is None or not _is_same(start, built_around):
             load_schedule(self.pyomo, start)
-        self._fresh = None
+        for name, variable in self._own_variables.items():
+            if own_values and name in own_values and not variable.fixed:
+                variable.set_value(own_values[name], skip_validation=True)
         if self.edit.written:
             self.edit.written.restart()
 
+    def own_values(self) -> dict[str, float | None]:
+        """Those of the variables that the edit and its rewriting have added, by name."""
+        return {name: variable.value for name, variable in self._own_variables.items()}
+
+    @cached_property
+    def _own_variables(self) -> dict[str, VarData]:
+        return {variable.name: variable for variable in self.edit.variables}
+
     @contextmanager
     def holding_sizes(self, sizes: Array) -> Iterator[None]:
-        """Fix the sizes for a while, and the helper variables that follow from them alone."""
-        written = self.edit.written
-        with (
-            holding(zip(self.pyomo.Q.values(), sizes, strict=True)),
-            holding(written.determined() if written else ()),
-        ):
+        """For a while, fix the sizes that are not NaN, and whatever follows from them alone."""
+        m, written = self.pyomo, self.edit.written
+        held = {i: size for i, size in enumerate(sizes, 1) if not np.isnan(size)}
+        values = [(m.Q[i], size) for i, size in held.items()]
+        for i, count in self._bundles.items():
+            if i in held:
+                values.append((count, round(held[i] / m.bundle_of[m.order_of[i]])))
+        with holding(values), holding(written.determined() if written else ()):
             yield
+
+    def has_fixed_sizes(self) -> bool:
+        return all(size.fixed for size in self.pyomo.Q.values())
 
     def schedule(self) -> Schedule:
         return read_schedule(self.pyomo, self.instance)
 
     def cost(self) -> float:
-        """The objective, with the sign of a minimisation."""
+        """The objective, with the sign of a minimisation. It is infinite if it has no value."""
         value = value_of(self.objective)
-        return np.inf if value is None else value * (1 if self.objective.is_minimizing() else -1)
+        if value is None:
+            return np.inf
+        return value if self.objective.is_minimizing() else -value
+
+    def integers(self) -> list[VarData]:
+        """The integer variables that are free."""
+        return [variable for variable in self._integers if not variable.fixed]
+
+    def has_choices(self) -> bool:
+        """Whether any free integer is something other than a size."""
+        sizes = {id(size) for size in (*self.pyomo.Q.values(), *self._bundles.values())}
+        return any(id(variable) not in sizes for variable in self.integers())
 
     @cached_property
-    def _discrete(self) -> list[Any]:
-        return [v for v in every(self.pyomo) if v.is_integer()]
+    def _integers(self) -> list[VarData]:
+        return [variable for variable in every(self.pyomo) if variable.is_integer()]
 
-    def integers(self) -> list[Any]:
-        return [variable for variable in self._discrete if not variable.fixed]
+    @cached_property
+    def _bundles(self) -> dict[int, VarData]:
+        has_bundles = self.instance.bundle and self.pyomo.component("bundles") is not None
+        return dict(self.pyomo.bundles.items()) if has_bundles else {}
 
-    def size_limits(self) -> tuple[Array, Array]:
-        """The least and the most that each size may be."""
+    def size_limits(self) -> SizeLimits:
         if self.edited:
             return size_limits(self.pyomo, self.edit)
-        return self.instance.smallest_batch * (
-            ones := np.ones(self.batches)
-        ), self.instance.largest_batch * ones
+        return SizeLimits.of(self.instance, self.sequence)
 
     def worst_violation(self, tolerance: float) -> Violation | None:
-        """By the plain check and, unless that finds it far off, by the Pyomo model too.
+        """By the independent check and, unless that finds it far off, by the Pyomo model too.
 
         An edit is checked as it was written, and as it was rewritten.
         """
@@ -81,6 +129,11 @@ class EditedModel:
         if written := self.edit.written:
             written.settle()
             found += written.violations(tolerance)
-        if self.thorough and not any(violation.amount > FAR_OFF for violation in found):
-            found += check_model(self.pyomo, tolerance)
+        is_far_off = any(violation.amount > FAR_OFF for violation in found)
+        if self.checks_fully and not is_far_off:
+            found += check_model(self.pyomo, tolerance, self.edit.rows)
         return max(found, key=lambda violation: violation.amount, default=None)
+
+
+def _is_same(one: Schedule, other: Schedule) -> bool:
+    return np.array_equal(one.sizes, other.sizes) and np.array_equal(one.start, other.start)

@@ -12,8 +12,8 @@ from pyomo.gdp import Disjunction
 from pyomo.repn import generate_standard_repn
 
 from ...data import InputError
-from ..curves import Array
 from ..equations.declare import Model
+from ..starts import SizeLimits
 from ..values import every, within
 from .extension import Extend
 from .kinds import enclosing
@@ -23,15 +23,18 @@ from .rewriting import rewrite
 from .rewriting.written import Written
 
 SYMBOLS = ("Q", "B", "T", "alpha", "beta", "f", "I", "J")
-SIZE_LIMITS = ("all_parts", "minimum_batch", "maximum_batch")
+SIZE_LIMITS = ("all_parts", "minimum_batch", "maximum_batch", "whole_bundles")
+EARLIEST_STARTS = ("time_zero", "release_dates")
 REACH = 300  # in lead times: an M beyond this would drown in a solver's tolerance
-# The plain check folds some equations into others, and so cannot outlive their replacement.
+# The independent check folds some equations into others, and so cannot outlive their replacement.
 _FOLDED_INTO = {
     "forgetting_gradient": "retained_experience",
     "interruption": "retained_experience",
     "max_split": "retained_experience",
     "max_above": "retained_experience",
     "max_below": "retained_experience",
+    "forgetting_in_closure": "retained_experience",
+    "work_until_closure": "retained_experience",
     "waiting": "deterioration",
 }
 
@@ -45,11 +48,21 @@ class Edit:
     bounds: list[tuple[Any, tuple[float, float]]] = field(default_factory=list)  # as built
     changed_anything: bool = False
     own: tuple[Any, ...] = ()  # the user's variables and named expressions
+    variables: tuple[Any, ...] = ()  # all that are not built in, those of the rewriting too
     rows: tuple[Any, ...] = ()  # the active rows that are not built in, once it is rewritten
     # Each built-in variable that it changed, with its bounds as built and whether it is now fixed.
     moved: tuple[tuple[Any, tuple[float, float], bool], ...] = ()
     written: Written | None = None
     warnings: tuple[str, ...] = ()
+
+    @property
+    def rests_on_assumed_bounds(self) -> bool:
+        """If so, a solver's proof holds only within them."""
+        return bool(self.written and self.written.assumptions)
+
+    @property
+    def lifts_earliest_starts(self) -> bool:
+        return not self.replaced.isdisjoint(EARLIEST_STARTS)
 
     def values(self) -> dict[str, float | None]:
         """The user's variables and named expressions by name, with None for no value."""
@@ -69,7 +82,7 @@ class Edit:
 
 
 def unchecked(replaced: frozenset[str] | tuple[str, ...]) -> set[str]:
-    """The families that the plain check must pass over once `replaced` have been edited."""
+    """The families that the independent check must pass over once `replaced` have been edited."""
     return {_FOLDED_INTO.get(name, name) for name in replaced}
 
 
@@ -105,15 +118,29 @@ def apply_edit(m: Model, extend: Extend | None) -> Edit:
         or any(variable.parent_component() is m.f for variable in used)
     )
     acted = added or replaced or changed or not objective.is_minimizing() or original.is_retuned()
+    if "batch_time" in replaced and m._placements:
+        warnings.append(
+            "The edit replaced (22), but the parts made before the shop closes still follow the "
+            "built-in curve. Replace work_until_closure too."
+        )
+    built_in = {id(variable) for variable, _ in original.variables}
     return Edit(
-        frozenset(replaced), uses_gradient, [pair for pair in bounds if not pair[0].fixed],
-        bool(acted), own, tuple(rows), tuple(moved), written, (*warnings, *written.assumptions),
-    )  # fmt: skip
+        replaced=frozenset(replaced),
+        uses_gradient=uses_gradient,
+        bounds=[(variable, ends) for variable, ends in bounds if not variable.fixed],
+        changed_anything=bool(acted),
+        own=own,
+        variables=tuple(variable for variable in every(m) if id(variable) not in built_in),
+        rows=tuple(rows),
+        moved=tuple(moved),
+        written=written,
+        warnings=(*warnings, *written.assumptions),
+    )
 
 
 def _near(m: Model) -> ComponentMap:
     """Narrower ranges for the times, where a far due date has made their bounds too wide."""
-    due = pyo.value(m.d)
+    due = max(m.d_of.values())
     reach = REACH * (due - min(start.value for start in m.B.values()))
     if reach >= m.T[1, 1].ub:
         return ComponentMap()
@@ -157,7 +184,7 @@ def has_integers(m: Model) -> bool:
     return any(not (v.fixed or v.is_continuous()) for v in every(m))
 
 
-def size_limits(m: Model, edit: Edit) -> tuple[Array, Array]:
+def size_limits(m: Model, edit: Edit) -> SizeLimits:
     """The least and most of each Q, by its bounds and by constraints on that Q alone."""
     limits = np.array([q.bounds for q in m.Q.values()], float)
     limits = np.where(np.isnan(limits), [0, np.inf], limits)
@@ -174,7 +201,7 @@ def size_limits(m: Model, edit: Edit) -> tuple[Array, Array]:
             low, high = sorted((ends - form.constant) / form.linear_coefs[0])
             limit = limits[form.linear_vars[0].index() - 1]
             limit[:] = max(limit[0], low), min(limit[1], high)
-    return limits[:, 0], limits[:, 1]
+    return SizeLimits(limits[:, 0], limits[:, 1])
 
 
 def rows_of(m: Model, names: tuple[str, ...]) -> list[Any]:

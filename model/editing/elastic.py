@@ -6,9 +6,11 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
 
 from ..check import TOLERANCE
+from ..parameters import shop_of
 from .edited import EditedModel
 from .edits import rows_of
 from .residuals import row_scale, slack
@@ -98,7 +100,8 @@ class Elastic:
         if symbol in ("Q", "alpha", "beta"):
             return instance.parts
         if symbol in ("B", "T", "I", "J"):
-            return max(m.setup + instance.parts * m.unit_time for m in instance.machines)
+            stations = shop_of(instance).stations
+            return float(np.max(stations.setup + instance.parts * stations.unit_time))
         return float(variable.is_continuous())
 
 

@@ -47,6 +47,11 @@ class Original:
     def require_intact(self) -> None:
         """Refuse a change that would have no effect, or that the solve could not live with."""
         m = self.m
+        if hasattr(m, "component_scaling_factor_map"):
+            raise InputError(
+                "core.scale_model: leaves Q and the times in other units, in which they are no "
+                "schedule; set m.scaling_factor and leave it there, for the solvers to read"
+            )
         for name, component in self.components.items():
             same = m.component(name) is component
             if name in self.data:

@@ -3,7 +3,7 @@
 import logging
 import math
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from itertools import chain
 from typing import Any
@@ -36,8 +36,14 @@ def errors_unlogged() -> Iterator[None]:
             logger.removeFilter(below_error)
 
 
-def check_model(m: Model, tolerance: float = TOLERANCE) -> list[Violation]:
-    """The active constraints, bounds and integer domains that the present values break."""
+def check_model(
+    m: Model, tolerance: float = TOLERANCE, own_rows: Iterable[Any] = ()
+) -> list[Violation]:
+    """The active constraints, bounds and integer domains that the present values break.
+
+    Each row is measured on its own scale. That takes long to find, so it is spared for a built-in
+    row whose excess is negligible on any scale that such rows have. `own_rows` are the edit's.
+    """
     found = []
     for variable in every(m):
         value, (lower, upper) = variable.value, variable.bounds
@@ -52,10 +58,13 @@ def check_model(m: Model, tolerance: float = TOLERANCE) -> list[Violation]:
             found.append(Violation(variable.parent_component().name, message, amount))
 
     negligible = 0.1 * tolerance * min(1, typical_size(m, m.T[1, 1]))
-    rows = m.component_data_objects(pyo.Constraint, active=True)
+    own = set(map(id, own_rows))
     with smoothed_by(m, 0):
-        suspects = [(row, excess) for row in rows if (excess := -slack(row)) > negligible]
-    for row, excess in suspects:
+        rows = m.component_data_objects(pyo.Constraint, active=True)
+        excesses = [(row, -slack(row)) for row in rows]
+    for row, excess in excesses:
+        if excess <= (0 if id(row) in own else negligible):
+            continue
         if (amount := excess / row_scale(m, row)) > tolerance:
             fault = f"is broken by {excess:.3g}" if excess < math.inf else "cannot be evaluated"
             message = f"{row.name} {fault}"
@@ -94,8 +103,11 @@ def row_scale(m: Model, row: Any, size: Callable[[Any], float] | None = None) ->
     An integer or a fixed variable is exact and excuses little, or a big M would excuse anything.
     """
     free, exact = _moves(m, row, size)
-    most = max(exact, default=1.0)
-    return max(free, default=min(most, 1.0)) + 1e8 * math.ulp(most)
+    if not free and not exact:  # it is flat here, so that only its own values give it a scale
+        values = (value_of(row.body), row.lb, row.ub)
+        return min(max(abs(value or 0) for value in values), 1.0) or 1.0
+    largest_exact = max(exact, default=0.0)
+    return max(free, default=min(largest_exact, 1.0)) + 1e8 * math.ulp(largest_exact)
 
 
 def is_near(m: Model, tolerance: float) -> bool:

@@ -1,1 +1,4 @@
-"""Model 1 in Pyomo: the symbols in variables.py, and (16) to (29) in sequence.py and effects.py."""
+"""Model 1 in Pyomo.
+
+The symbols are in parameters.py and variables.py, and (16) to (29) in sequence.py and effects.py.
+"""

@@ -13,11 +13,12 @@ from pyomo.core.expr.visitor import replace_expressions
 from .declare import Model, Term
 
 Forgetting = Literal["smooth", "big-m"]
+BLUNT = 1e-2  # an ε in whose bend no solver stalls
+SHARP = 1e-9  # and one that is as good as the exact max
 
 
 def declare_maximum(m: Model, forgetting: Forgetting) -> None:
     """Add the components that `positive_part` fills in."""
-    m._kinks = {}  # each smooth max whose x can be negative, with that x
     if forgetting == "smooth":
         return
     index = (m.forgetting_machines, m.batches_after_break)

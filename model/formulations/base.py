@@ -1,25 +1,33 @@
-"""What a formulation must say, and the numerics that all of them share.
+"""What a formulation must say, with an instance's numbers by machine and batch.
 
-The methods state the equations a second time, in plain arithmetic: the simulation and the check
-stand on them, and never on the Pyomo expressions. Arrays are [..., machine, batch], counted from
-batch 1, and sizes are [..., 1, batch]; leading axes hold independent schedules.
+Its methods apply the plain arithmetic of laws.py to whole schedules. The check and the bound stand
+on them, and never on the Pyomo expressions. Arrays are [..., machine, batch], from batch 1.
 """
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Any, ClassVar
+from types import SimpleNamespace
+from typing import ClassVar
 
 import numpy as np
 
 from ...data import Instance
-from ..curves import Array
-from ..numerics.times import power_integral
+from .. import laws
+from ..curves import Array, Indices
+from ..equations.declare import Model
+from ..parameters import ORDER, STATION, shop_of
 
-Families = tuple[Callable[[Any], None], ...]  # each adds its equations to the Pyomo model
+Families = tuple[Callable[[Model], None], ...]  # each adds its equations to the Pyomo model
 
 
 class Formulation(ABC):
-    """One reading of Model 1, with an instance's numbers as columns, one row a machine."""
+    """One reading of Model 1, for one batch sequence.
+
+    Attributes:
+        stations: Each field of `STATION`, as [machine, batch].
+        orders: Each field of `ORDER`, by batch.
+        previous: The batch of the same item that is made before each, or −1 if there is none.
+    """
 
     summary: ClassVar[str]  # its wording in a report
     families: ClassVar[Families]
@@ -28,24 +36,32 @@ class Formulation(ABC):
     may_idle: ClassVar[bool]  # whether (17) and (18) are inequalities
     sets_up_first: ClassVar[bool]  # whether (21) makes room for each machine's first set-up
     breaks_cancel: ClassVar[bool]  # whether I drops out of (23) and (24), so that α can run away
-    forgets: np.ndarray  # the machines that have an f
-    has_history: np.ndarray  # those whose α depends on the sizes so far, not only on their sum
 
-    def __init__(self, instance: Instance) -> None:
-        machines = instance.machines
-        self.instance = instance
-        self.delta = instance.deterioration
-        self.setup = np.array([[machine.setup] for machine in machines])
-        self.unit_time = np.array([[machine.unit_time] for machine in machines])
-        self.learning = np.array([[machine.learning] for machine in machines])
-        self.fastest_time = np.array([[machine.fastest_time] for machine in machines])
-        made = np.array([[machine.experience] for machine in machines])
-        self.first_experience = self.novice + (self.learning > 0) * made  # α of batch N
-        self.lead_in = self.sets_up_first * self.setup[:, 0]  # (21): the earliest first starts
+    def __init__(self, instance: Instance, sequence: Indices | None) -> None:
+        shop = shop_of(instance)
+        self.instance, self.experience_cap = instance, shop.experience_cap
+        self.sequence = np.zeros(1, np.int64) if sequence is None else sequence
+        self.orders = _columns(np.asarray(shop.orders)[self.sequence], ORDER)
+        self.items = self.orders.item_number
+        self.stations = _columns(np.asarray(shop.stations)[:, self.items], STATION)
+        self.previous = np.full(len(self.items), -1)
+        for item in set(self.items.tolist()):
+            batches = np.flatnonzero(self.items == item)
+            self.previous[batches[:-1]] = batches[1:]
+
+    @property
+    @abstractmethod
+    def forgets(self) -> np.ndarray:
+        """The operations whose operator forgets, and which so have an f."""
+
+    @property
+    @abstractmethod
+    def has_history(self) -> np.ndarray:
+        """The machines whose α depends on the sizes so far, and not only on their sum."""
 
     @abstractmethod
     def duration(self, q: Array, alpha: Array, beta: Array, ends_at_first: bool = True) -> Array:
-        """(22) T for every operation. `ends_at_first` says that the last column is batch N."""
+        """(22) T, were there no closures. `ends_at_first` says that the last column is batch N."""
 
     @abstractmethod
     def retained(self, gained: Array, pause: Array) -> Array:
@@ -59,45 +75,33 @@ class Formulation(ABC):
     def gradient(self, gained: Array, pause: Array) -> tuple[Array, Array]:
         """(24) f, as its numerator and its denominator."""
 
-    def experience(self, sizes: Array, pauses: Array) -> Array:
-        """α for every operation, given the breaks I of (26)."""
-        alpha = np.full((*pauses.shape[:-1], sizes.shape[-1]), self.first_experience)
-        if not self.forgets.any():
-            made = np.cumsum(sizes[..., ::-1], axis=-1)[..., ::-1] - sizes
-            return alpha + (self.learning > 0) * made
-        for i in reversed(range(pauses.shape[-1])):
-            gained = alpha[..., i + 1, None] + sizes[..., i + 1, None]
-            alpha[..., i, None] = self.retained(gained, pauses[..., i, None])
-        return alpha
-
-    def worn(self, machine: int, before: Array, wait: Array) -> Array:
-        """(25) β on `machine` (from 0), of a batch that left the one before at wear `before`."""
-        if self.delta == 0:
-            return np.zeros_like(wait)
-        previous, this = self.unit_time[machine - 1, 0], self.unit_time[machine, 0]
-        area = before + self.delta * before**2 / 2 + np.maximum(wait, 0) / previous
-        return 2 * area / (1 + np.sqrt(1 + 2 * self.delta * area)) * previous / this
-
     def wear(self, sizes: Array, waits: Array) -> Array:
-        """β for every operation, given the waits J of (27)."""
-        beta = np.zeros((*waits.shape[:-2], len(self.setup), waits.shape[-1]))
-        for j in range(1, len(self.setup)):
-            before = beta[..., j - 1, :] + sizes[..., 0, :]
-            beta[..., j, :] = self.worn(j, before, waits[..., j - 1, :])
+        """(25) β for every operation, given the waits J before machines 2 to k."""
+        beta = np.zeros((*waits.shape[:-2], len(self.stations.setup), waits.shape[-1]))
+        for j in range(1, beta.shape[-2]):
+            beta[..., j, :] = self.worn(
+                j, beta[..., j - 1, :], sizes[..., 0, :], waits[..., j - 1, :]
+            )
         return beta
+
+    def worn(self, machine: int, beta_before: Array, sizes: Array, wait: Array) -> Array:
+        """(25) β on `machine`, counted from 0, given β on the machine before."""
+        sender, receiver = (self._machine(j) for j in (machine - 1, machine))
+        handed_on = beta_before + sizes / sender.operators
+        beta = laws.wear_on_arrival(sender, receiver, handed_on, wait)
+        return np.where(receiver.deterioration > 0, beta, 0.0)
 
     def stretch(self, gained: Array, pause: Array) -> Array:
         """ln(Z/E), where (8) gives Z, the experience if work had gone on through the break."""
-        rest = 1 - self.learning
-        return np.log1p(rest * np.maximum(pause, 0) / (self.unit_time * gained**rest)) / rest
+        power = 1 - self.stations.learning
+        pace = power / (self.stations.unit_time * gained**power)
+        return np.log1p(pace * np.maximum(pause, 0)) / power
 
-    def single_integral(self, sizes: Array, alpha: Array, beta: Array) -> Array:
-        """∫ (t∞ + (t − t∞)(α + x)^(−ℓ))·(1 + δ(β + x)) dx, for x from 0 to Q."""
-        learned = power_integral(alpha, sizes, -self.learning)
-        if self.delta:
-            moment = power_integral(alpha, sizes, 1 - self.learning) - alpha * learned
-            learned = (1 + self.delta * beta) * learned + self.delta * moment
-        if not self.fastest_time.any():
-            return self.unit_time * learned
-        steady = sizes * (1 + self.delta * (beta + sizes / 2))
-        return self.fastest_time * steady + (self.unit_time - self.fastest_time) * learned
+    def _machine(self, machine: int) -> SimpleNamespace:
+        return SimpleNamespace(
+            **{name: grid[machine] for name, grid in vars(self.stations).items()}
+        )
+
+
+def _columns(records: np.ndarray, kind: np.dtype) -> SimpleNamespace:
+    return SimpleNamespace(**{name: records[name].copy() for name in kind.names or ()})

@@ -4,10 +4,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from ...data import Instance
+from .. import laws
 from ..curves import Array
 from ..equations import effects, sequence
-from ..numerics.times import experience_cap, power_integral
 from .base import Families, Formulation
 
 
@@ -27,28 +26,30 @@ class AsPrinted(Formulation):
     novice, size_power = 0.0, 2
     may_idle, sets_up_first, breaks_cancel = False, False, True
 
-    def __init__(self, instance: Instance) -> None:
-        super().__init__(instance)
-        self.forgets = self.learning[:, 0] > 0
-        self.has_history = self.forgets & (self.delta > 0)
-        self._learns = 1.0 * (self.learning > 0)
-        self._power = 1 + 1 / np.where(self.learning > 0, self.learning, 1)
-        self._ceiling = np.log(2 * experience_cap(instance))
+    @property
+    def forgets(self) -> np.ndarray:
+        return self.stations.learning > 0
 
+    @property
+    def has_history(self) -> np.ndarray:
+        return (self.forgets & (self.stations.deterioration > 0)).any(axis=1)
+
+    @np.errstate(divide="ignore")  # at α = 0, ln 0 passes through expm1 to give the right answer
     def duration(self, q: Array, alpha: Array, beta: Array, ends_at_first: bool = True) -> Array:
-        learned = power_integral(alpha, q, -self.learning)
-        return self.unit_time * learned * q * (1 + self.delta * (beta + q / 2))
+        return laws.double_integral(self.stations, q, alpha, beta)
 
+    @np.errstate(divide="ignore", invalid="ignore")  # where ℓ = 0
     def retained(self, gained: Array, pause: Array) -> Array:
         """A runaway is cut off at twice the cap, so that it stays finite and is seen to be over."""
-        logarithm = np.minimum(self._power * np.log1p(self.delta * gained), self._ceiling)
-        return np.exp(logarithm) * self._learns
+        alpha = laws.paper_retained(self.stations, gained, 2 * self.experience_cap)
+        return np.where(self.forgets, alpha, 0.0)
 
     before_max = retained  # the max never binds
 
     def gradient(self, gained: Array, pause: Array) -> tuple[Array, Array]:
-        loss = self.learning * np.log(gained) - np.log1p(self.delta * gained)
-        return loss, self.stretch(gained, pause)
+        learned = self.stations.learning * np.log(gained)
+        worn = np.log1p(self.stations.deterioration * gained)
+        return learned - worn, self.stretch(gained, pause)
 
 
 class Published(AsPrinted):
@@ -60,9 +61,9 @@ class Published(AsPrinted):
         for family in AsPrinted.families
     )
 
+    @np.errstate(divide="ignore")
     def duration(self, q: Array, alpha: Array, beta: Array, ends_at_first: bool = True) -> Array:
         times = super().duration(q, alpha, beta)
         if ends_at_first:
-            first = (values[..., -1:] for values in (q, alpha, beta))
-            times[..., 0, -1] = self.single_integral(*first)[..., 0, 0]
+            times[..., 0, -1] = laws.single_integral(self.stations, q, alpha, beta)[..., 0, -1]
         return times

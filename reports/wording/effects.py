@@ -4,10 +4,13 @@ They are switched on in that order, for the plan's own batches, breaks and waits
 steps lead exactly from the time with no effects to the sum of the plan's durations.
 """
 
+from copy import copy
+from types import SimpleNamespace
+
 import numpy as np
 
 from ...model import Schedule
-from ...model.formulations import formulation_of
+from ...model.curves import Array
 from .times import length
 
 EFFECTS = ("learning", "forgetting", "deterioration")
@@ -15,21 +18,26 @@ EFFECTS = ("learning", "forgetting", "deterioration")
 
 def machine_times(schedule: Schedule) -> list[float]:
     """The sum of all durations with no effect, and after each of `EFFECTS`."""
-    q, none = schedule.sizes[None], np.zeros_like(schedule.wear)
-    fresh = schedule.instance.model_copy(update={"deterioration": 0.0})
-    steady = tuple(machine.model_copy(update={"learning": 0.0}) for machine in fresh.machines)
-    plain, shop = (
-        formulation_of(fresh.model_copy(update={"machines": steady})),
-        formulation_of(fresh),
-    )
-    unbroken = shop.first_experience + np.cumsum(q[:, ::-1], axis=1)[:, ::-1] - q
-    durations = (
-        plain.duration(q, unbroken, none),
-        shop.duration(q, unbroken, none),
-        shop.duration(q, schedule.experience, none),
-        schedule.duration,
-    )
-    return [float(duration.sum()) for duration in durations]
+    formulation, q = copy(schedule.formulation), schedule.sizes
+    stations, none = formulation.stations, np.zeros_like(schedule.wear)
+    unbroken = stations.first_experience.copy()
+    for i in np.flatnonzero(formulation.previous >= 0)[::-1]:
+        previous = formulation.previous[i]
+        unbroken[:, i] = unbroken[:, previous] + q[previous] / stations.operators[:, i]
+
+    def total(alpha: Array, **switched_off: Array) -> float:
+        formulation.stations = SimpleNamespace(**vars(stations) | switched_off)
+        return float(formulation.duration(q, alpha, none).sum())
+
+    # What closed hours inside an operation add to it is forgetting too.
+    unsplit = schedule.formulation.duration(q, schedule.experience, schedule.wear)
+    in_closures = float((schedule.time_needed() - unsplit).sum())
+    return [
+        total(unbroken, deterioration=none, learning=none),
+        total(unbroken, deterioration=none),
+        total(schedule.experience, deterioration=none) + in_closures,
+        float(schedule.duration.sum()),
+    ]
 
 
 def effects(schedule: Schedule) -> str:
@@ -37,7 +45,8 @@ def effects(schedule: Schedule) -> str:
     instance = schedule.instance
     if "part_time" in schedule.left_out:
         return "left out: the edit replaced (22), the curve that tells them apart"
-    if not (instance.deterioration or any(machine.learning for machine in instance.machines)):
+    stations = schedule.formulation.stations
+    if not (stations.deterioration.any() or stations.learning.any()):
         return ""
     times, steps = machine_times(schedule), []
     for name, before, after in zip(EFFECTS, times, times[1:], strict=False):

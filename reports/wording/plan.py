@@ -3,7 +3,6 @@
 import numpy as np
 
 from ...model import Schedule
-from ...model.formulations import formulation_of
 from ...solvers import Result
 from .effects import effects
 from .objective import is_flow_time, objective_name, stated
@@ -60,7 +59,7 @@ def plan_facts(result: Result) -> Facts:
 
 def _first_step(schedule: Schedule) -> tuple[float, str]:
     """When the plan begins, and with what. A long set-up further on may come first."""
-    setups = formulation_of(schedule.instance).lead_in
+    setups = schedule.formulation.stations.earliest_start[:, -1]
     first = int(np.argmin(times := schedule.start[:, -1] - setups))
     step = "the set-up of" if setups[first] else "the first batch on"
     return float(times[first]), f"{step} {schedule.instance.machines[first].name}"
@@ -69,7 +68,7 @@ def _first_step(schedule: Schedule) -> tuple[float, str]:
 def _closed_hours(schedule: Schedule, first: float) -> str:
     """The warning matters if the shop closes during the plan, and time alone changes something."""
     instance, calendar = schedule.instance, schedule.instance.calendar
-    if calendar is None or not (instance.deterioration or formulation_of(instance).forgets.any()):
+    if calendar is None or not (instance.deterioration or schedule.formulation.forgets.any()):
         return ""
     closes = calendar.closed(calendar.start_at(first), calendar.end_at(instance.due_date))
     return bool(closes) * (

@@ -3,13 +3,20 @@
 import math
 import re
 
+from ...data.words import runs
 from ...model.formulations import formulation_of
 from ...solvers import Result
 from .objective import is_flow_time, objective_name, objective_of, shortfall, stated
 from .times import with_unit
-from .words import Facts, number, plural, rounded, runs, short
+from .words import Facts, number, plural, rounded, short
 
-_SEARCHES = {"algorithm1": "Algorithm 1", "all": "every N", "fixed": None, "given sizes": None}
+_SEARCHES = {
+    "algorithm1": "Algorithm 1",
+    "all": "every N",
+    "whole range": "a sweep",
+    "fixed": None,
+    "given sizes": None,
+}
 _WITH_SCHEDULE = {
     "optimal": "optimal, as proven by the solver, for this N alone",
     "locally_optimal": "locally optimal; the schedule passed the check",
@@ -27,7 +34,8 @@ _WITHOUT = {
 
 def facts(result: Result) -> Facts:
     """Labelled lines that sum the result up."""
-    instance, schedule, shop = result.instance, result.schedule, formulation_of(result.instance)
+    instance, schedule = result.instance, result.schedule
+    formulation = formulation_of(instance)
     parts = plural(instance.parts, "whole part" if instance.whole_parts else "part")
     machines = plural(len(instance.machines), "machine")
     status = (_WITH_SCHEDULE if schedule else _WITHOUT).get(result.status, result.status)
@@ -40,7 +48,7 @@ def facts(result: Result) -> Facts:
     lines = [
         ("Status", status),
         ("Shop", f"{parts} on {machines}, due {due}"),
-        ("Formulation", f"{instance.formulation}, {shop.summary}"),
+        ("Formulation", f"{instance.formulation}, {formulation.summary}"),
         ("Search", _search(result)),
     ]
     if result.edited:
@@ -48,7 +56,7 @@ def facts(result: Result) -> Facts:
     if result.objective is not None and not is_flow_time(result):
         lines.append(("Objective", f"{objective_name(result)} = {stated(result)}"))
     if schedule is not None:
-        setup = ", with the first set-up" * shop.sets_up_first
+        setup = ", with the first set-up" * formulation.sets_up_first
         lines.append(("Lead time", with_unit(number(schedule.lead_time), instance) + setup))
     elif result.shortest_lead_time is not None:
         found = f"the shortest found is {rounded(result.shortest_lead_time, math.ceil)}"
@@ -56,7 +64,7 @@ def facts(result: Result) -> Facts:
         if cannot_be_met(result):
             found += f"; none is under {rounded(result.lead_time_bound or 0, math.floor)}"
         lines.append(("Lead time", found))
-        if shop.size_power > 1:
+        if formulation.size_power > 1:
             lines.append(("Note", "for a real shop's times, use --formulation physical"))
     if schedule is None and (reason := _reason(result)):
         lines.append(("Reason", reason))

@@ -1,8 +1,7 @@
 """Numbers and names as a report shows them: never with an exponent, nor as a negative zero."""
 
-import itertools
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 Facts = list[tuple[str, str]]  # labelled lines
 
@@ -31,13 +30,6 @@ def rounded(value: float, direction: Callable[[float], int]) -> str:
 
 def plural(count: int, word: str) -> str:
     return f"{count:,} {word}" + ("" if count == 1 else "es" if word.endswith("h") else "s")
-
-
-def runs(numbers: Iterable[int]) -> str:
-    """1, 2, 3, 7 as "1–3, 7"."""
-    groups = itertools.groupby(enumerate(sorted(numbers)), key=lambda pair: pair[1] - pair[0])
-    spans = [[n for _, n in group] for _, group in groups]
-    return ", ".join(f"{span[0]}–{span[-1]}" if span[1:] else str(span[0]) for span in spans)
 
 
 def printable(text: str) -> str:

@@ -39,7 +39,7 @@ _SHORT_CUT = re.compile(r"cut_?off|art_lower|target|firstfeas|firstloc", re.IGNO
 
 
 @dataclass(frozen=True)
-class Reply:
+class SolverOutput:
     """The end of one run. The model holds the solver's point only if `has_point`.
 
     `loose` says that the claim was made to a wide or unknown tolerance. `mishap` is what befell
@@ -65,13 +65,13 @@ class Backend:
     is_global: bool = False
     options: Options = field(default_factory=dict)
 
-    def run(self, model: Model, seconds: float | None, verbose: bool = False) -> Reply:
+    def run(self, model: Model, seconds: float | None, verbose: bool = False) -> SolverOutput:
         """Solve `model` from its present values, in at most about `seconds` of wall time."""
-        reply = self._run(model, seconds, verbose)
-        loose = reply.loose or any(map(_loosens, self.options, self.options.values()))
-        return replace(reply, solver=self.name, loose=loose)
+        output = self._run(model, seconds, verbose)
+        loose = output.loose or any(map(_loosens, self.options, self.options.values()))
+        return replace(output, solver=self.name, loose=loose)
 
-    def _run(self, model: Model, seconds: float | None, verbose: bool) -> Reply:
+    def _run(self, model: Model, seconds: float | None, verbose: bool) -> SolverOutput:
         raise NotImplementedError
 
     def version(self) -> str:

@@ -14,7 +14,7 @@ import numpy as np
 
 from ...data import InputError
 from ...model.equations.declare import Model
-from .base import IPOPT_OPTIONS, Backend, Claim, Reply, noting_ctrl_c, set_values
+from .base import IPOPT_OPTIONS, Backend, Claim, SolverOutput, noting_ctrl_c, set_values
 from .nlp import Nlp
 from .process import in_a_fork
 from .refusals import bad_option
@@ -52,22 +52,24 @@ _ONE_AT_A_TIME = threading.Lock()  # MUMPS is not thread-safe
 class Bundled(Backend):
     """`name` is "ipopt" or "bonmin". IPOPT relaxes integers: the caller must allow for that.
 
-    `tuned` chooses the settings that suit Model 1 over the solver's defaults.
+    `tuned` chooses the settings that suit Model 1 over the solver's defaults. With a `cutoff`,
+    Bonmin looks only for a lower objective, taken with the sign of a minimisation.
     """
 
     tuned: bool = True
+    cutoff: float | None = None
 
     def version(self) -> str:
         about = Path(casadi.__file__).parent / "pkgconfig" / f"{self.name}.pc"
         own = re.search(r"Version: *(\S+)", about.read_text() if about.is_file() else "")
         return f"{own[1] if own else 'that'} in casadi {casadi.__version__}"
 
-    def _run(self, model: Model, seconds: float | None, verbose: bool) -> Reply:
+    def _run(self, model: Model, seconds: float | None, verbose: bool) -> SolverOutput:
         nlp = Nlp(model, relax=not self.integers)
         if nlp.contradictory:
-            return Reply("not_found", "a bound or a constraint on fixed variables is broken")
+            return SolverOutput("not_found", "a bound or a constraint on fixed variables is broken")
         if not nlp.variables:
-            return Reply("locally_optimal", "no variable is free", has_point=True)
+            return SolverOutput("locally_optimal", "no variable is free", has_point=True)
         with _ONE_AT_A_TIME:
             if not self.integers:
                 return self._solve(nlp, seconds, verbose)
@@ -76,7 +78,7 @@ class Bundled(Backend):
             work = partial(self._solve, nlp, seconds, verbose)
             return in_a_fork(work, nlp.variables, seconds, verbose)[0]
 
-    def _solve(self, nlp: Nlp, seconds: float | None, verbose: bool) -> Reply:
+    def _solve(self, nlp: Nlp, seconds: float | None, verbose: bool) -> SolverOutput:
         log, found = io.StringIO(), None
         with ExitStack() as stack:
             stack.enter_context(redirect_stderr(log))
@@ -94,9 +96,9 @@ class Bundled(Backend):
                     if self.options and re.search("BONMIN option|type mismatch", str(error)):
                         raise self._bad_option(log, str(error)) from error
                     if not pressed.is_set():
-                        return Reply("failed", str(error).splitlines()[-1])
+                        return SolverOutput("failed", str(error).splitlines()[-1])
         if found is None:
-            return Reply("interrupted")
+            return SolverOutput("interrupted")
 
         message = solver.stats()["return_status"]
         if message == "Invalid_Option":
@@ -105,13 +107,15 @@ class Bundled(Backend):
         point = nlp.values(found["x"].full().ravel())
         # Bonmin gives the largest float when it has no incumbent.
         if not (np.isfinite(point).all() and abs(float(found["f"])) < 1e49):
-            return Reply(claim, message)
+            return SolverOutput(claim, message)
         set_values(nlp.variables, point)
         duals = {}
         if claim == "locally_optimal" and not self.integers:
             values = nlp.duals(found["lam_g"].full().ravel()).tolist()
             duals = dict(zip(nlp.constraints, values, strict=True))
-        return Reply(claim, message, has_point=True, duals=duals, loose="Acceptable" in message)
+        return SolverOutput(
+            claim, message, has_point=True, duals=duals, loose="Acceptable" in message
+        )
 
     def _solver(
         self, nlp: Nlp, seconds: float | None, verbose: bool, log: io.StringIO
@@ -131,6 +135,8 @@ class Bundled(Backend):
             own |= {"print_level": 0, "bound_relax_factor": GIVE} | (
                 _BRANCHING if self.tuned else {}
             )
+            if self.cutoff is not None:
+                own["cutoff"] = nlp.scaled_cost(self.cutoff)
             settings |= {"discrete": nlp.discrete, "calc_multipliers": False}
         else:
             own |= {"print_level": 5 * verbose, "option_file_name": ""}

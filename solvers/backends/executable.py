@@ -12,7 +12,7 @@ from pathlib import Path
 from ...data import InputError
 from ...model.editing.edits import active_objective
 from ...model.equations.declare import Model
-from .base import IPOPT_FAMILY, IPOPT_OPTIONS, Options, Outside, Reply
+from .base import IPOPT_FAMILY, IPOPT_OPTIONS, Options, Outside, SolverOutput
 from .nl import NlFile, SolFile, read_sol, scaled_nl
 from .process import execute
 from .refusals import require_no_refusal
@@ -31,7 +31,7 @@ class Executable(Outside):
         match = re.search(r"\d+(\.\d+)+", answer.stdout + answer.stderr)
         return match[0] if match else "unknown"
 
-    def _run(self, model: Model, seconds: float | None, verbose: bool) -> Reply:
+    def _run(self, model: Model, seconds: float | None, verbose: bool) -> SolverOutput:
         options = dict(IPOPT_OPTIONS) if self.name in IPOPT_FAMILY else {}
         nl, answer = scaled_nl(model), None
         with tempfile.TemporaryDirectory(prefix="flowbatch-") as name:
@@ -43,21 +43,21 @@ class Executable(Outside):
             with suppress(InputError):
                 answer = self._answer(read_sol(folder / "model.sol"), nl)
 
-        reply = ending.reply(answer)
-        require_no_refusal(self, reply, ending.log)
+        output = ending.output(answer)
+        require_no_refusal(self, output, ending.log)
         # A solver that used up its time proved nothing, whatever it says: Couenne says "optimal".
         if seconds is not None and time.monotonic() - began >= seconds and not ending.stopped:
-            reply = replace(reply, claim="time_limit")
+            output = replace(output, claim="time_limit")
         bound = self._bound(ending.log, model) if answer else None
-        return replace(reply, bound=None if bound is None else bound / nl.objective_factor)
+        return replace(output, bound=None if bound is None else bound / nl.objective_factor)
 
-    def _answer(self, sol: SolFile, nl: NlFile) -> Reply:
+    def _answer(self, sol: SolFile, nl: NlFile) -> SolverOutput:
         loose = "acceptable" in sol.message.lower() or f"{self.name}_options" in os.environ
-        reply = Reply(self.claim_of_code(sol.code, sol.message), sol.message, loose=loose)
+        output = SolverOutput(self.claim_of_code(sol.code, sol.message), sol.message, loose=loose)
         if len(sol.values) != len(nl.variables):
-            return reply
+            return output
         nl.load(sol.values)
-        return replace(reply, has_point=True, duals=nl.duals(sol.duals))
+        return replace(output, has_point=True, duals=nl.duals(sol.duals))
 
     def _command(self, folder: Path, options: Options) -> list[str]:
         command = [str(self.path), str(folder / "model.nl"), "-AMPL"]

@@ -18,7 +18,7 @@ from ...model.editing.edits import active_objective
 from ...model.equations.declare import Model
 from ...model.values import every
 from . import process
-from .base import Claim, Outside, Reply
+from .base import Claim, Outside, SolverOutput
 from .refusals import require_no_refusal
 
 _CLAIMS: dict[str, Claim] = {
@@ -50,13 +50,13 @@ class PyomoSolver(Outside):
         except Exception:
             return "unknown"
 
-    def _run(self, model: Model, seconds: float | None, verbose: bool) -> Reply:
+    def _run(self, model: Model, seconds: float | None, verbose: bool) -> SolverOutput:
         work = partial(self._solve, model, seconds, verbose)
-        reply, log = process.in_a_fork(work, every(model), seconds, verbose)
-        require_no_refusal(self, reply, log)
-        return reply
+        output, log = process.in_a_fork(work, every(model), seconds, verbose)
+        require_no_refusal(self, output, log)
+        return output
 
-    def _solve(self, model: Model, seconds: float | None, verbose: bool) -> Reply:
+    def _solve(self, model: Model, seconds: float | None, verbose: bool) -> SolverOutput:
         if process.CAN_FORK:  # this process is the solver's own
             os.environ.update(self.environment)
             signal.signal(signal.SIGINT, lambda *_: None)  # Pyomo must live to read the answer
@@ -68,7 +68,7 @@ class PyomoSolver(Outside):
                 results = solver.solve(model, tee=verbose or process.CAN_FORK, load_solutions=False)
             except ApplicationError as error:
                 mishap = process.death(getattr(solver, "_rc", None))
-                return Reply("failed", mishap or str(error), mishap=mishap)
+                return SolverOutput("failed", mishap or str(error), mishap=mishap)
             except (AttributeError, TypeError, ValueError, NotImplementedError) as error:
                 if getattr(solver, "_rc", None) is not None:  # its program did run
                     raise
@@ -85,7 +85,7 @@ class PyomoSolver(Outside):
         bound = results.problem.lower_bound if lower else results.problem.upper_bound
         known = self.is_global and isinstance(bound, float) and math.fabs(bound) < 1e19
         message = str(results.solver.termination_condition)
-        return Reply(claim, message, found, bound if known else None)
+        return SolverOutput(claim, message, found, bound if known else None)
 
     def _create(self) -> Any:
         return pyo.SolverFactory(self.name, **({"executable": str(self.path)} if self.path else {}))
@@ -101,7 +101,7 @@ class PyomoSolver(Outside):
 
 @contextmanager
 def _quiet() -> Iterator[None]:
-    """Hold back Pyomo's log, which repeats at length what the reply says."""
+    """Hold back Pyomo's log, which repeats at length what the output says."""
     logger = logging.getLogger("pyomo")
     level = logger.level
     logger.setLevel(logging.CRITICAL)

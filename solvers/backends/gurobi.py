@@ -6,7 +6,7 @@ from typing import Any
 
 from ...model.equations.declare import Model
 from .algebra import Algebra
-from .base import GAP, Claim, Reply
+from .base import GAP, Claim, SolverOutput
 from .library import Library
 from .refusals import bad_option, no_licence
 
@@ -23,11 +23,11 @@ _FUNCTIONS = ("exp", "log", "log10", "sqrt", "sin", "cos", "tan", "tanh")
 class Gurobi(Library):
     package = "gurobipy"
 
-    def solve(self, api: Any, model: Model, seconds: float | None, verbose: bool) -> Reply:
+    def solve(self, api: Any, model: Model, seconds: float | None, verbose: bool) -> SolverOutput:
         functions = {n: getattr(api.nlfunc, n) for n in _FUNCTIONS if hasattr(api.nlfunc, n)}
         algebra = Algebra(model, self.name, functions | {"pow": operator.pow})
         if algebra.contradictory:
-            return Reply("not_found", "a bound or a constraint on fixed variables is broken")
+            return SolverOutput("not_found", "a bound or a constraint on fixed variables is broken")
         # Dual reductions would leave "infeasible or unbounded" undecided.
         settings = {"OutputFlag": int(verbose), "MIPGap": GAP, "DualReductions": 0}
         settings |= {} if seconds is None else {"TimeLimit": seconds}
@@ -81,7 +81,7 @@ def _fill(api: Any, problem: Any, algebra: Algebra) -> list[Any]:
     return columns
 
 
-def _reply(api: Any, problem: Any, columns: list[Any], algebra: Algebra) -> Reply:
+def _reply(api: Any, problem: Any, columns: list[Any], algebra: Algebra) -> SolverOutput:
     names = {getattr(api.GRB.Status, name): name for name in dir(api.GRB.Status) if name.isupper()}
     status, found = names.get(problem.Status, str(problem.Status)), problem.SolCount > 0
     if found:
@@ -90,4 +90,6 @@ def _reply(api: Any, problem: Any, columns: list[Any], algebra: Algebra) -> Repl
         bound = algebra.bound(problem.ObjBound)
     except (api.GurobiError, AttributeError):
         bound = None
-    return Reply(_CLAIMS.get(status, "feasible"), status.lower().replace("_", " "), found, bound)
+    return SolverOutput(
+        _CLAIMS.get(status, "feasible"), status.lower().replace("_", " "), found, bound
+    )

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 
 from ...model.equations.declare import Model
 from ...model.values import every
-from .base import Backend, Reply
+from .base import Backend, SolverOutput
 from .process import in_a_fork
 from .refusals import require_no_refusal
 
@@ -22,7 +22,7 @@ class Library(Backend):
     def version(self) -> str:
         return f"in {self.package} {version(self.package)}"
 
-    def solve(self, api: Any, model: Model, seconds: float | None, verbose: bool) -> Reply:
+    def solve(self, api: Any, model: Model, seconds: float | None, verbose: bool) -> SolverOutput:
         """`api` is the package. SIGINT should end this with the best point so far."""
         raise NotImplementedError
 
@@ -30,10 +30,10 @@ class Library(Backend):
         """The bound that a solver had reached, if it was stopped before it could answer."""
         return None
 
-    def _run(self, model: Model, seconds: float | None, verbose: bool) -> Reply:
+    def _run(self, model: Model, seconds: float | None, verbose: bool) -> SolverOutput:
         work = partial(self.solve, importlib.import_module(self.package), model, seconds, verbose)
-        reply, log = in_a_fork(work, every(model), seconds, verbose)
-        require_no_refusal(self, reply, log)
-        if reply.bound is None and reply.claim in ("time_limit", "interrupted"):
-            return replace(reply, bound=self.bound_in(log, model))
-        return reply
+        output, log = in_a_fork(work, every(model), seconds, verbose)
+        require_no_refusal(self, output, log)
+        if output.bound is None and output.claim in ("time_limit", "interrupted"):
+            return replace(output, bound=self.bound_in(log, model))
+        return output

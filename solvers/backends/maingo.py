@@ -13,7 +13,7 @@ from pyomo.contrib.fbbt.fbbt import fbbt
 from ...model.equations.declare import Model
 from . import process
 from .algebra import Algebra, Column, Functions
-from .base import GAP, Claim, Reply
+from .base import GAP, Claim, SolverOutput
 from .library import Library
 from .refusals import bad_option
 
@@ -27,10 +27,10 @@ _NO_FILES = ("writeResultFile", "writeCsv", "writeJson")
 class Maingo(Library):
     package = "maingopy"
 
-    def solve(self, api: Any, model: Model, seconds: float | None, verbose: bool) -> Reply:
+    def solve(self, api: Any, model: Model, seconds: float | None, verbose: bool) -> SolverOutput:
         algebra = _bounded(model, _functions(api))
         if algebra.contradictory:
-            return Reply("not_found", "a bound or a constraint on fixed variables is broken")
+            return SolverOutput("not_found", "a bound or a constraint on fixed variables is broken")
         problem = _problem(api, algebra)
         solver = api.MAiNGO(problem)
         settings: dict[str, Any] = {"epsilonR": 10 * GAP, "epsilonA": 1e-9}
@@ -53,12 +53,12 @@ class Maingo(Library):
             algebra.load(solver.get_solution_point())
         late = solver.get_wallclock_solution_time() >= limit
         claim = _CLAIMS.get(status, "time_limit" if late else "feasible")
-        reply = Reply(claim, status.lower().replace("_", " "), found)
+        output = SolverOutput(claim, status.lower().replace("_", " "), found)
         if not (name := _unbounded(algebra)):
-            return replace(reply, bound=algebra.bound(solver.get_final_LBD()))
+            return replace(output, bound=algebra.bound(solver.get_final_LBD()))
         local: dict[Claim, Claim] = {"optimal": "feasible", "infeasible": "not_found"}
         mishap = f"needs bounds on {name}, and proves nothing within the wide ones assumed"
-        return replace(reply, claim=local.get(claim, claim), mishap=mishap)
+        return replace(output, claim=local.get(claim, claim), mishap=mishap)
 
     def bound_in(self, log: str, model: Model) -> float | None:
         """The last in its table of iterations, lowered to allow for the seven printed digits."""

@@ -99,6 +99,10 @@ class Nlp:
         """The variables' values at the solver's point `z`."""
         return self.origin + self.scale * z
 
+    def scaled_cost(self, cost: float) -> float:
+        """What the solver sees of this objective, taken with the sign of a minimisation."""
+        return float((cost - self._constant[0]) / self.row_scale[0])
+
     def duals(self, multipliers: Array) -> Array:
         """CasADi's `lam_g` in Pyomo's convention: d(objective) / d(the row's bound)."""
         return -self.sense * multipliers * self.row_scale[0] / self.row_scale[1:]

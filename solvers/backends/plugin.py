@@ -15,7 +15,7 @@ from ...model.editing.edits import has_integers
 from ...model.editing.rewriting import PlainCopy
 from ...model.equations.declare import Model
 from ...model.values import restore, snapshot
-from .base import Options, Reply
+from .base import Options, SolverOutput
 from .bundled import Bundled
 
 AS_WRITTEN = 1e-4  # IPOPT's own tolerance on a constraint
@@ -76,27 +76,29 @@ class CasadiIpopt:
         given = dict(self.options) | dict(options or {})
         before = snapshot(model)
         backend = Bundled(self.solver, self.integers, options=given, tuned=False)
-        reply = backend.run(plain.m, timelimit, tee)
-        if reply.claim == "locally_optimal":
+        output = backend.run(plain.m, timelimit, tee)
+        if output.claim == "locally_optimal":
             plain.written.settle()
-            faults, duals = plain.written.violations(AS_WRITTEN), plain.duals(reply.duals)
-            reply = Reply("failed", str(faults[0])) if faults else replace(reply, duals=duals)
-        if solved := reply.claim == "locally_optimal":
+            faults, duals = plain.written.violations(AS_WRITTEN), plain.duals(output.duals)
+            output = (
+                SolverOutput("failed", str(faults[0])) if faults else replace(output, duals=duals)
+            )
+        if solved := output.claim == "locally_optimal":
             plain.hand_back(pyo.Var)
             if load_solutions:
                 plain.hand_back(pyo.BooleanVar)
         results = SolverResults()
-        results.solver.name, results.solver.message = self.name, reply.message
+        results.solver.name, results.solver.message = self.name, output.message
         if solved and not load_solutions:
-            _store(results, model, reply)
+            _store(results, model, output)
         if not (solved and load_solutions):
             restore(before)
-        if reply.claim == "interrupted":
+        if output.claim == "interrupted":
             raise KeyboardInterrupt
-        results.solver.status, results.solver.termination_condition = _ENDINGS[reply.claim]
+        results.solver.status, results.solver.termination_condition = _ENDINGS[output.claim]
         if load_solutions and "dual" in dict(active_import_suffix_generator(model)):
             model.dual.clear()
-            model.dual.update(reply.duals)
+            model.dual.update(output.duals)
         return results
 
 
@@ -105,7 +107,7 @@ class CasadiBonmin(CasadiIpopt):
     solver, integers = "bonmin", True
 
 
-def _store(results: SolverResults, model: Model, reply: Reply) -> None:
+def _store(results: SolverResults, model: Model, output: SolverOutput) -> None:
     """Put the solution in `results`, for `model.solutions.load_from`."""
     symbols, solution = SymbolMap(), Solution()
     solution.status = SolutionStatus.optimal
@@ -113,7 +115,7 @@ def _store(results: SolverResults, model: Model, reply: Reply) -> None:
         if value is not None and not variable.fixed:
             symbols.addSymbol(variable, f"v{number}")
             solution.variable[f"v{number}"] = {"Value": value}
-    for number, (row, dual) in enumerate(reply.duals.items()):
+    for number, (row, dual) in enumerate(output.duals.items()):
         symbols.addSymbol(row, f"c{number}")
         solution.constraint[f"c{number}"] = {"Dual": dual}
     solution._cuid = False

@@ -22,7 +22,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from ...data import InputError
-from .base import Claim, Reply
+from .base import Claim, SolverOutput
 
 SLACK = 0.5  # seconds past its limit in which a solver may still stop of its own accord
 GRACE = 5.0
@@ -39,13 +39,13 @@ class Ending:
     stopped: Claim | None = None
     mishap: str = ""
 
-    def reply(self, answer: Reply | None) -> Reply:
+    def output(self, answer: SolverOutput | None) -> SolverOutput:
         """The solver's `answer`, if it left one, in the light of this ending."""
         if answer is None:
             mishap = self.mishap or "gave no answer"
             if not self.stopped and (last := self.log.strip().splitlines()[-1:]):
                 mishap += f"; its last words were: {last[0].strip().rstrip('.')[:200]}"
-            return Reply(self.stopped or "failed", self.mishap or "no answer", mishap=mishap)
+            return SolverOutput(self.stopped or "failed", self.mishap or "no answer", mishap=mishap)
         claim, mishap = self.stopped or answer.claim, self.mishap or answer.mishap
         return replace(answer, claim=claim, mishap=mishap)
 
@@ -67,9 +67,9 @@ def execute(
 
 
 def in_a_fork(
-    work: Callable[[], Reply], variables: list[Any], seconds: float | None, verbose: bool
-) -> tuple[Reply, str]:
-    """The reply of `work`, which sets `variables`, and its log. Only Linux runs it apart."""
+    work: Callable[[], SolverOutput], variables: list[Any], seconds: float | None, verbose: bool
+) -> tuple[SolverOutput, str]:
+    """The output of `work`, which sets `variables`, and its log. Only Linux runs it apart."""
     if not CAN_FORK:
         return _attempt(work), ""
     with tempfile.TemporaryDirectory(prefix="flowbatch-") as name:
@@ -90,11 +90,11 @@ def in_a_fork(
         outcome: Any = pickle.loads(note.read_bytes()) if note.exists() else (None, [])
     if isinstance(outcome, InputError):
         raise outcome
-    reply, values = outcome
-    if reply is not None and reply.has_point:
+    output, values = outcome
+    if output is not None and output.has_point:
         for variable, value in zip(variables, values, strict=True):
             variable.set_value(value, skip_validation=True)
-    return ending.reply(reply), ending.log
+    return ending.output(output), ending.log
 
 
 def on_interrupt(stop: Callable[[], object]) -> None:
@@ -104,15 +104,15 @@ def on_interrupt(stop: Callable[[], object]) -> None:
         threading.Thread(target=lambda: signal.sigwait([signal.SIGINT]) and stop()).start()
 
 
-def _attempt(work: Callable[[], Reply]) -> Reply:
+def _attempt(work: Callable[[], SolverOutput]) -> SolverOutput:
     try:
         return work()
     except KeyboardInterrupt:
-        return Reply("interrupted")
+        return SolverOutput("interrupted")
     except InputError:
         raise
     except Exception as error:  # each library fails in its own way
-        return Reply("failed", " ".join(str(error).split())[:200] or type(error).__name__)
+        return SolverOutput("failed", " ".join(str(error).split())[:200] or type(error).__name__)
 
 
 class _Fork:

@@ -3,7 +3,7 @@
 import re
 
 from ...data import InputError
-from .base import Backend, Reply
+from .base import Backend, SolverOutput
 
 _NOT_KNOWN = re.compile(r"unknown|invalid|not a valid|unrecogni|illegal|has to be", re.IGNORECASE)
 _NOT_TAKEN = re.compile(
@@ -18,17 +18,17 @@ _LACKING = re.compile(
 )
 
 
-def require_no_refusal(backend: Backend, reply: Reply, log: str) -> None:
+def require_no_refusal(backend: Backend, output: SolverOutput, log: str) -> None:
     """Raise the solver's refusal in its own words. After an answer, only a plain one counts."""
-    failed = reply.claim == "failed"
+    failed = output.claim == "failed"
     log = re.sub(r":[ \t]*\n", ": ", log)  # a line that ends in a colon has its cause on the next
-    lines = [line.strip() for line in (*log.splitlines(), reply.message)]
+    lines = [line.strip() for line in (*log.splitlines(), output.message)]
     if backend.options:
         keys = "|".join(re.escape(key.rpartition(".")[2]) for key in backend.options)
         wording = _NOT_TAKEN if failed else _NOT_KNOWN
         complaints = [line for line in lines if wording.search(line)]
         found = [line for line in complaints if re.search(rf"\b({keys})\b", line, re.IGNORECASE)]
-        if failed and not reply.has_point:
+        if failed and not output.has_point:
             found += [line for line in complaints if _OPTION.search(line)]
         if found:
             raise bad_option(backend, found[0])

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ...model.equations.declare import Model
-from .base import GAP, Claim, Reply
+from .base import GAP, Claim, SolverOutput
 from .library import Library
 from .nl import scaled_nl
 from .refusals import bad_option
@@ -27,7 +27,7 @@ class Scip(Library):
 
         return f"{pyscipopt.Model().version()} {super().version()}"
 
-    def solve(self, api: Any, model: Model, seconds: float | None, verbose: bool) -> Reply:
+    def solve(self, api: Any, model: Model, seconds: float | None, verbose: bool) -> SolverOutput:
         scip, nl = api.Model(), scaled_nl(model)
         scip.redirectOutput()
         scip.hideOutput(not verbose)
@@ -51,4 +51,4 @@ class Scip(Library):
             nl.load([scip.getSolVal(best, variables[name]) for name in names])
         bound = scip.getDualbound()
         bound = bound / nl.objective_factor if abs(bound) < scip.infinity() else None
-        return Reply(_CLAIMS.get(status, "feasible"), status, found, bound)
+        return SolverOutput(_CLAIMS.get(status, "feasible"), status, found, bound)

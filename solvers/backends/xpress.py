@@ -7,7 +7,7 @@ from typing import Any
 
 from ...model.equations.declare import Model
 from .algebra import Algebra
-from .base import GAP, Claim, Reply
+from .base import GAP, Claim, SolverOutput
 from .library import Library
 from .process import on_interrupt
 from .refusals import bad_option, no_licence
@@ -20,11 +20,11 @@ _FUNCTIONS = ("exp", "log", "log10", "sqrt", "sin", "cos", "tan", "asin", "acos"
 class Xpress(Library):
     package = "xpress"
 
-    def solve(self, api: Any, model: Model, seconds: float | None, verbose: bool) -> Reply:
+    def solve(self, api: Any, model: Model, seconds: float | None, verbose: bool) -> SolverOutput:
         functions = {name: getattr(api, name) for name in _FUNCTIONS}
         algebra = Algebra(model, self.name, functions | {"pow": operator.pow})
         if algebra.contradictory:
-            return Reply("not_found", "a bound or a constraint on fixed variables is broken")
+            return SolverOutput("not_found", "a bound or a constraint on fixed variables is broken")
         try:
             with warnings.catch_warnings(action="ignore"):  # that the licence is pip's own
                 problem = api.problem()
@@ -55,8 +55,10 @@ class Xpress(Library):
             claim = _STOPS.get(status, "feasible")
         if problem.controls.nlpsolver != 2:  # the user chose a local solver, which proves nothing
             local: dict[Claim, Claim] = {"optimal": "locally_optimal", "infeasible": "not_found"}
-            return Reply(local.get(claim, claim), status.lower(), found)
-        return Reply(claim, status.lower(), found, algebra.bound(problem.attributes.bestbound))
+            return SolverOutput(local.get(claim, claim), status.lower(), found)
+        return SolverOutput(
+            claim, status.lower(), found, algebra.bound(problem.attributes.bestbound)
+        )
 
 
 def _fill(api: Any, problem: Any, algebra: Algebra) -> list[Any]:

@@ -9,7 +9,7 @@ import numpy as np
 from ...data import Instance
 from ...model.curves import Array
 from ...model.formulations import Formulation, formulation_of
-from ...model.numerics.simulation import simulate
+from ...model.simulation import Plan, at_best
 from .grid import Grid, runs
 from .programme import cheapest
 from .routing import Load, Routing, along, critical
@@ -23,15 +23,15 @@ MOST_NUMBERS = 25_000_000  # held at once: this caps the memory
 @functools.lru_cache(maxsize=8)
 def least_charge(instance: Instance, load: Load, most_seconds: float) -> float:
     """Choose a routing and the machines to track on sketches, and then make a fine pass."""
-    shop, parts = formulation_of(instance), instance.parts
+    formulation, parts = formulation_of(instance), instance.parts
     seconds = min(most_seconds, 0.14 * (parts * len(instance.machines)) ** 0.3)
-    plan, known = _Plan(shop, shop.has_history), None
+    plan, known = _Plan(formulation, formulation.has_history), None
     sizes = np.full(math.isqrt(parts), parts / math.isqrt(parts))
     for share, turns in SKETCHES:
         plan = plan.within(share * seconds)
         least, sizes, routing = _improved(plan.grid(), load, known, sizes, turns)
         plan, known = plan.around(sizes), routing
-    for tracked in _fewer_tracked(shop, routing, sizes):
+    for tracked in _fewer_tracked(formulation, routing, sizes):
         other = replace(plan, tracked=tracked)
         value, sizes = cheapest(other.grid(), routing)
         if value > least:
@@ -47,7 +47,7 @@ def least_charge(instance: Instance, load: Load, most_seconds: float) -> float:
 class _Plan:
     """The arguments of a grid, and what a pass over it will cost."""
 
-    shop: Formulation
+    formulation: Formulation
     tracked: np.ndarray
     sketch: bool = True
     band: float = math.inf
@@ -58,7 +58,9 @@ class _Plan:
         return min(max(self.cells // (4 if self.sketch else 1), 40), MOST_LEVELS)
 
     def grid(self) -> Grid:
-        return Grid(self.shop, self.cells, self.levels, self.tracked, self.band, sketch=self.sketch)
+        return Grid(
+            self.formulation, self.cells, self.levels, self.tracked, self.band, sketch=self.sketch
+        )
 
     def around(self, sizes: Array) -> "_Plan":
         """With a band that holds `sizes`. The first batch made has a table of its own."""
@@ -66,14 +68,18 @@ class _Plan:
 
     def within(self, seconds: float) -> "_Plan":
         """With as many cells as fit, up to a number for each part beyond which little is gained."""
-        plan = replace(self, cells=(4 if self.sketch else 30) * self.shop.instance.parts)
+        plan = replace(self, cells=(4 if self.sketch else 30) * self.formulation.instance.parts)
         while plan.cells > 60 and not plan._fits(seconds):
             plan = replace(plan, cells=int(0.9 * plan.cells))
         return plan
 
     def _fits(self, seconds: float) -> bool:
         """Time is reckoned from the tables, not measured: a shop always gets the same bound."""
-        instance, machines, tracked = self.shop.instance, len(self.tracked), self.tracked.sum()
+        instance, machines, tracked = (
+            self.formulation.instance,
+            len(self.tracked),
+            self.tracked.sum(),
+        )
         cells = min(self.cells, instance.parts) if instance.whole_parts else self.cells
         step = instance.parts / cells
         steps = range(math.ceil(min(instance.largest_batch / step, cells)) + 1)
@@ -91,8 +97,9 @@ def _improved(
     sketch: Grid, load: Load, known: Routing | None, sizes: Array, turns: range
 ) -> tuple[float, Array, Routing]:
     """Begin as `known` or along a busy machine, and mix in the critical paths of cheapest sizes."""
-    instance, made = sketch.shop.instance, sketch.made
-    busy = (simulate(instance, sizes, at_best=True).duration[0] + sketch.shop.setup).sum(axis=1)
+    instance, made = sketch.formulation.instance, sketch.made
+    timed = at_best(instance, Plan.of_one_order(sizes))
+    busy = (timed.duration + timed.setup).sum(axis=1)
     starts = [along(instance, load, machine, made) for machine in np.argsort(-busy)[:3]]
     starts += [Routing(load, made, known.at(made))] if known else []
     best = max(((*cheapest(sketch, start), start) for start in starts), key=lambda found: found[0])
@@ -105,20 +112,21 @@ def _improved(
     return best
 
 
-def _fewer_tracked(shop: Formulation, routing: Routing, sizes: Array) -> list[np.ndarray]:
+def _fewer_tracked(formulation: Formulation, routing: Routing, sizes: Array) -> list[np.ndarray]:
     """Other choices of machines to track: those whose forgetting costs most, and no others.
 
     A shared level suits each machine less well than its own would, so fewer can be tighter.
     """
-    if shop.breaks_cancel:
+    if formulation.breaks_cancel:
         return []
     made = np.append(0, np.cumsum(sizes[::-1]))
     before, after, last = routing.weights(made)
     weight = np.hstack([before[:, :-2] + after[:, 1:-1], last[:, -2:-1]])[:, ::-1]
-    timed = simulate(shop.instance, sizes, at_best=True)
-    by_count = shop.retained(shop.first_experience + made[-2::-1], shop.setup)
-    by_count[:, -1:] = shop.first_experience
-    missed = timed.duration[0] - shop.duration(sizes[None], by_count, timed.wear[0])
-    order = [j for j in np.argsort(-np.sum(weight * missed, axis=1)) if shop.has_history[j]]
+    timed, stations = at_best(formulation.instance, Plan.of_one_order(sizes)), formulation.stations
+    gained = stations.first_experience + made[-2::-1] / stations.operators
+    by_count = formulation.retained(gained, stations.setup)
+    by_count[:, -1:] = stations.first_experience
+    missed = timed.duration - formulation.duration(sizes[None], by_count, timed.wear)
+    order = [j for j in np.argsort(-np.sum(weight * missed, axis=1)) if formulation.has_history[j]]
     machines = np.arange(len(weight))
     return [np.isin(machines, order[:count]) for count in (0, 1, 2, 3, 5, 8) if count < len(order)]

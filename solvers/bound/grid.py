@@ -35,7 +35,7 @@ class Grid:
 
     def __init__(
         self,
-        shop: Formulation,
+        formulation: Formulation,
         cells: int,
         levels: int,
         tracked: np.ndarray,
@@ -43,7 +43,7 @@ class Grid:
         *,
         sketch: bool = False,
     ) -> None:
-        instance = shop.instance
+        instance = formulation.instance
         parts, smallest = instance.parts, instance.smallest_batch
         whole = instance.whole_parts and parts <= cells
         self.exact = whole or sketch  # then no size lies between two grid points
@@ -51,18 +51,18 @@ class Grid:
             cells = parts
         elif (parts / smallest).is_integer() and parts / smallest <= cells:
             cells -= cells % round(parts / smallest)  # so that min_batch is on the grid
-        self.shop, self.cells, self.step = shop, cells, parts / cells
+        self.formulation, self.cells, self.step = formulation, cells, parts / cells
         self.made = np.arange(cells + 1, dtype=np.float64) * self.step
         self.fewest = max(math.floor(smallest * cells / parts), int(sketch))
         most = min(math.ceil(min(instance.largest_batch, parts) * cells / parts), cells)
         # Rounding can hide this many batches in a row inside one cell.
         self.hidden = 0 if self.fewest else math.ceil(self.step / smallest)
         self.levels = ladder = Levels(
-            shop, levels, tracked, 0.0 if self.exact else self.step, sketch
+            formulation, levels, tracked, 0.0 if self.exact else self.step, sketch
         )
 
-        steps, alpha = range(self.fewest, most + 1), shop.first_experience
-        self.first = self._table(steps, 1, alpha, alpha + ladder.spare, first=True)
+        steps, alpha = range(self.fewest, most + 1), formulation.stations.first_experience
+        self.first = self._table(steps, 1, alpha, alpha + ladder.own_spare, first=True)
         self.later = []
         for run, stride in runs(steps, band / self.step, levels):
             tops = np.minimum(np.arange(0, levels, stride) + stride, levels) - 1
@@ -73,16 +73,21 @@ class Grid:
     def times(self, steps: np.ndarray, alpha: Array, first: bool = False) -> Array:
         """τ as [step, machine, column of `alpha`]: T of a size a little under each grid point."""
         if self.exact:
-            return _least_times(self.shop, steps * self.step, alpha, first)
+            return _least_times(self.formulation, steps * self.step, alpha, first)
         # T is a concave function of Q^power, and Q^power lies over its tangent in mid-cell.
-        power, middle = self.shop.size_power + (self.shop.delta > 0), steps + 0.5
+        power, middle = (
+            self.formulation.size_power + bool(self.formulation.stations.deterioration.any()),
+            steps + 0.5,
+        )
         tangent = middle ** (power - 1) * np.maximum(middle - power / 2, 0)
-        times = _least_times(self.shop, self.step * tangent ** (1 / power), alpha, first)
+        times = _least_times(self.formulation, self.step * tangent ** (1 / power), alpha, first)
         if not self.fewest and 1 in steps:  # a line through zero, under T from min_batch on
-            smallest = self.shop.instance.smallest_batch
+            smallest = self.formulation.instance.smallest_batch
             pieces = min(256, math.ceil(100 * math.log(self.step / smallest)) + 1)
             sizes = np.geomspace(smallest, self.step, pieces + 1)
-            slopes = _least_times(self.shop, sizes[:-1], alpha, first) / sizes[1:, None, None]
+            slopes = (
+                _least_times(self.formulation, sizes[:-1], alpha, first) / sizes[1:, None, None]
+            )
             times[steps == 1] = np.minimum(times[steps == 1], self.step * slopes.min(axis=0))
         return times
 
@@ -102,7 +107,7 @@ class Grid:
     def _rise(self, most: int) -> Array:
         """[machine, step]: the most that τ rises over the cell below, which is at the least α."""
         steps = np.arange(most + 1)
-        first = self.times(steps, self.shop.first_experience, first=True)
+        first = self.times(steps, self.formulation.stations.first_experience, first=True)
         times = np.concatenate([first, self.times(steps, self.levels.alpha[:, :1])], axis=2)
         rise = np.diff(times, axis=0, prepend=0)
         if not self.fewest:  # the line through zero follows another rule
@@ -119,8 +124,8 @@ def runs(steps: range, band: float, levels: int) -> Iterator[tuple[range, int]]:
         start, band, stride = stop, 2 * stop, min(4 * stride, widest)
 
 
-def _least_times(shop: Formulation, sizes: Array, alpha: Array, first: bool) -> Array:
+def _least_times(formulation: Formulation, sizes: Array, alpha: Array, first: bool) -> Array:
     """T as [size, machine, column] with no waiting; zero where experience is endless."""
     q, finite = sizes[:, None, None], np.isfinite(alpha)
-    beta = shop.wear(q, np.zeros((len(sizes), len(alpha) - 1, 1)))
-    return finite * shop.duration(q, np.where(finite, alpha, 1), beta, ends_at_first=first)
+    beta = formulation.wear(q, np.zeros((len(sizes), len(alpha) - 1, 1)))
+    return finite * formulation.duration(q, np.where(finite, alpha, 1), beta, ends_at_first=first)

@@ -4,7 +4,6 @@ import numpy as np
 
 from ...model.curves import Array
 from ...model.formulations import Formulation
-from ...model.numerics.times import experience_cap
 
 MOST_APART = 3  # parts between the caps of a level, so that one runaway does not start the others
 
@@ -18,23 +17,27 @@ class Levels:
     """
 
     def __init__(
-        self, shop: Formulation, count: int, tracked: np.ndarray, spare: float, nearest: bool
+        self, formulation: Formulation, count: int, tracked: np.ndarray, spare: float, nearest: bool
     ) -> None:
         # The count of parts does not cap an experience that can run away.
-        self.tracked = tracked = tracked | (shop.has_history & shop.breaks_cancel)
+        self.tracked = tracked = tracked | (formulation.has_history & formulation.breaks_cancel)
         self.states = count if tracked.any() else 1
         self.spare, self._nearest = spare, nearest
+        self._operators = operators = formulation.stations.operators  # each makes a share
+        self.own_spare = spare = spare / operators
         # These rungs are closest at the start, where a part teaches most.
-        self._made = shop.instance.parts * (np.arange(1, count + 1) / count) ** 2
-        self._caps = caps = shop.first_experience + self._made
+        self._made = formulation.instance.parts * (np.arange(1, count + 1) / count) ** 2
+        self._caps = caps = formulation.stations.first_experience + self._made / operators
         if tracked.any():
-            caps[tracked] = _ladders(shop, tracked, caps[:, -1:] + spare, count)
-        self.alpha = shop.retained(caps, shop.setup)
-        if shop.breaks_cancel:  # the top level holds every runaway
-            self.alpha[self.alpha > experience_cap(shop.instance)] = np.inf
+            caps[tracked] = _ladders(formulation, tracked, caps[:, -1:] + spare, count)
+        self.alpha = formulation.retained(caps, formulation.stations.setup)
+        if formulation.breaks_cancel:  # the top level holds every runaway
+            self.alpha[self.alpha > formulation.experience_cap] = np.inf
             self.alpha[tracked, -1] = np.inf
         # What the next E is counted from: the spare is carried through a break, not added again.
-        without_spare = shop.retained(np.maximum(caps - spare, 1), shop.setup)
+        without_spare = formulation.retained(
+            np.maximum(caps - spare, 1), formulation.stations.setup
+        )
         self.carried = np.maximum(self.alpha, without_spare + spare)
 
     def by_count(self, made: Array) -> np.ndarray:
@@ -44,8 +47,9 @@ class Levels:
     def after(self, carried: Array, sizes: Array) -> np.ndarray:
         """The level of the tracked machines after a batch, as [size, column of `carried`]."""
         level = np.zeros((len(sizes), carried.shape[1] if self.tracked.any() else 1), dtype=np.intp)
-        for caps, start in zip(self._caps[self.tracked], carried[self.tracked], strict=True):
-            level = np.maximum(level, self._lowest(caps, start + sizes[:, None]))
+        for j in np.flatnonzero(self.tracked):
+            gained = carried[j] + sizes[:, None] / self._operators[j]
+            level = np.maximum(level, self._lowest(self._caps[j], gained))
         return level
 
     def _lowest(self, caps: Array, values: Array) -> np.ndarray:
@@ -54,7 +58,7 @@ class Levels:
         return np.searchsorted(edges, np.minimum(values, caps[-1]))
 
 
-def _ladders(shop: Formulation, tracked: np.ndarray, top: Array, count: int) -> Array:
+def _ladders(formulation: Formulation, tracked: np.ndarray, top: Array, count: int) -> Array:
     """The caps of the tracked machines. Any that rise to the top are valid.
 
     Operators forget at different rates, so that one cap for all would be loose. A level holds what
@@ -62,12 +66,19 @@ def _ladders(shop: Formulation, tracked: np.ndarray, top: Array, count: int) -> 
     Where experience can run away it need not settle. There a level holds one size, and about what
     each operator keeps from a batch of that size.
     """
-    lowest = shop.novice + shop.instance.smallest_batch
-    if shop.breaks_cancel:
+    lowest = (
+        formulation.novice
+        + formulation.instance.smallest_batch / formulation.stations.operators[:, 0]
+    )
+    if formulation.breaks_cancel:
         sizes = np.geomspace(lowest, 2 * top[:, 0], count, axis=1)
-        return (sizes + np.minimum(shop.retained(sizes + 1, shop.setup), MOST_APART))[tracked]
+        return (
+            sizes
+            + np.minimum(formulation.retained(sizes + 1, formulation.stations.setup), MOST_APART)
+        )[tracked]
     gained = np.geomspace(lowest, top[:, 0], 400, axis=1)
-    lost = np.maximum.accumulate(gained - shop.retained(gained, shop.setup), axis=1)[tracked]
+    lost = gained - formulation.retained(gained, formulation.stations.setup)
+    lost = np.maximum.accumulate(lost * formulation.stations.operators, axis=1)[tracked]
     sizes, top = np.unique(lost), top[tracked]
     settled = [np.interp(sizes, *pair) for pair in zip(lost, np.log(gained[tracked]), strict=True)]
     # Rungs are spaced by whichever cap climbs fastest, so that no machine spoils another's ladder.

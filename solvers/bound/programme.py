@@ -29,7 +29,9 @@ class _Programme:
 
     def __init__(self, grid: Grid, routing: Routing) -> None:
         self.grid, tracked = grid, grid.levels.tracked
-        self.setups = grid.shop.setup[:, 0] @ np.diff(routing.at(grid.made), axis=0, prepend=0)
+        self.setups = grid.formulation.stations.setup[:, 0] @ np.diff(
+            routing.at(grid.made), axis=0, prepend=0
+        )
         before, after, last = routing.weights(grid.made)
         self.tracked = before[tracked], after[tracked], last[tracked]
         self.counted = before[~tracked], after[~tracked], last[~tracked]

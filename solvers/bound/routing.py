@@ -6,7 +6,7 @@ import numpy as np
 
 from ...data import Instance
 from ...model.curves import Array
-from ...model.numerics.simulation import simulate
+from ...model.simulation import Plan, at_best
 
 
 @dataclass(frozen=True)
@@ -55,8 +55,9 @@ def along(instance: Instance, load: Load, machine: int, made: Array) -> Routing:
 
 def critical(instance: Instance, load: Load, sizes: Array) -> Routing:
     """Send every weight along its longest path, in the schedule of `sizes`."""
-    simulation = simulate(instance, sizes, at_best=True)
-    lead, setup = simulation.lead[0], simulation.shop.setup[:, 0]
+    timed = at_best(instance, Plan.of_one_order(sizes))
+    lead, setup = instance.due_date - timed.start, timed.setup[:, 0]
+    transfer_time = timed.formulation.stations.transfer_time[:, 0]
     machines = len(lead)
     flow = np.zeros(machines)
     flow[0] = load.from_first
@@ -64,7 +65,7 @@ def critical(instance: Instance, load: Load, sizes: Array) -> Routing:
     for i in range(len(sizes) - 1, 0, -1):
         flow[0] += load.per_part * sizes[i]
         for j in range(machines - 1):
-            if lead[j + 1, i] >= lead[j, i - 1] + setup[j]:
+            if lead[j + 1, i] + transfer_time[j] >= lead[j, i - 1] + setup[j]:
                 flow[j + 1], flow[j] = flow[j + 1] + flow[j], 0.0
         columns.append(np.cumsum(flow))
     total = load.from_first + load.per_part * instance.parts  # past the last batch, the shares stay

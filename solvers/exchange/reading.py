@@ -11,18 +11,20 @@ from ...data import InputError, Instance
 from ...data.instance import require_batches
 from ...data.text import read_json
 from ...data.validation import validated
+from ...model.closures import Placement
 from ...model.editing.edited import EditedModel
 from ...model.editing.extension import Extend, bind
 from ...model.editing.parameters import Values
 from ...model.equations.maximum import Forgetting
-from ...model.numerics.starts import simulated_starts
+from ...model.simulation import simulate
+from ...model.starts import first_plan, sequence_named
 from ...model.values import every
-from ..backends.base import Backend, Reply, set_values
+from ..backends.base import Backend, SolverOutput, set_values
 from ..backends.nl import read_sol
 from ..result import Result
-from ..search.trace import Trace
+from ..search.history import SearchHistory
 from ..settings import Deadline, Settings
-from ..single.judge import judge
+from ..single.verify import verify
 from ..summary import summarise
 
 RECORD = ".flowbatch.json"
@@ -34,6 +36,8 @@ class Record(BaseModel):
     format: Literal[1] = 1
     instance: Instance
     batches: int
+    sequence: list[str] | None = None  # with several orders, the order of each batch as made
+    closures: list[Placement] = []
     forgetting: Forgetting
     edited: bool
     edit_digest: str | None = None
@@ -63,23 +67,27 @@ def read_solution(
             else f"{path}: its model was exported without an edit, so --extend does not apply"
         )
     edit = bind(extend, parameters, record.parameters)
-    settings = Settings(batches=record.batches, forgetting=record.forgetting, extend=edit)
-    model = unsolved(record.instance, record.batches, settings)
-    trace = Trace(record.instance, settings, Deadline())
+    settings = Settings(
+        batches=record.batches, sequence=record.sequence, forgetting=record.forgetting, extend=edit
+    )
+    model = unsolved(record.instance, settings, record.closures)
+    history = SearchHistory(record.instance, settings, Deadline())
     if path.stat().st_mtime < beside.stat().st_mtime:
-        trace.warnings.append(
+        history.warnings.append(
             f"{path.name} is older than {beside.name}, and may answer an earlier export."
         )
     retuned = any(edit and edit.parameters.get(n) != v for n, v in record.parameters.items())
     if retuned or len({record.edit_digest, edit and edit.digest} - {None}) > 1:
-        trace.warnings.append(
+        history.warnings.append(
             "The edit differs from the one exported, so the solver's claim may not hold."
         )
     words = answer.message.replace(":", " ").split()
-    trace.solver = f"outside ({words[0][:30]})" if words else "outside"
-    claim = Backend(trace.solver).claim_of_code(answer.code, answer.message)
+    history.solver_name = f"outside ({words[0][:30]})" if words else "outside"
+    claim = Backend(history.solver_name).claim_of_code(answer.code, answer.message)
 
-    reply = Reply(claim, answer.message, loose=True, solver=trace.solver)  # its options are unknown
+    output = SolverOutput(
+        claim, answer.message, loose=True, solver=history.solver_name
+    )  # its options are unknown
     if answer.values:
         variables, rows = (
             {entry.name: entry for entry in every(model.pyomo, kind)}
@@ -96,11 +104,16 @@ def read_solution(
             raise InputError(f"{path}: its model has {missing[0]}, which this edit does not make")
         set_values([variables[name] for name in record.columns], answer.values)
         duals = {rows[name]: dual for name, dual in zip(record.rows, answer.duals, strict=False)}
-        reply = replace(reply, has_point=True, duals=duals)
-    trace.record(judge(model, reply, trace.deadline))
-    return summarise(trace)
+        output = replace(output, has_point=True, duals=duals)
+    history.record(verify(model, output, history.deadline))
+    return summarise(history)
 
 
-def unsolved(instance: Instance, batches: int, settings: Settings) -> EditedModel:
-    require_batches(instance, batches)
-    return EditedModel(simulated_starts(instance, batches)[0], settings.forgetting, settings.extend)
+def unsolved(
+    instance: Instance, settings: Settings, closures: list[Placement] | None = None
+) -> EditedModel:
+    """The model of the N or the sequence that `settings` give, at a simulated start."""
+    require_batches(instance, settings.batches, edited=settings.edited)
+    sequence = sequence_named(instance, settings.sequence, settings.batches)
+    start = simulate(instance, first_plan(instance, settings.batches, sequence))
+    return EditedModel(start, settings.forgetting, settings.extend, closures)

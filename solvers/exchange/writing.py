@@ -46,12 +46,17 @@ def export(instance: Source, path: str | Path, *, names: bool = True, **keywords
     solved = solve_with(instance, settings)
     model, result = solved.model, replace(solved, model=None)
     meaning = "The exact model, with the solved schedule as its starting point."
+    if len(instance.book) > 1 or (model is not None and model._placements):
+        meaning += " It holds for this batch sequence only"
+        meaning += (
+            ", with the closed hours where they fall now." if instance.forget_when_closed else "."
+        )
     if result.status == "interrupted":
         return Export((), "Nothing was written: the solve was interrupted.", result)
     if model is None:
         if settings.batches is None:
             return Export((), "Nothing was written: no N gave a schedule. Name an N.", result)
-        model = unsolved(instance, settings.batches, settings).pyomo
+        model = unsolved(instance, settings).pyomo
         meaning = "The exact model. No schedule was found, so it starts from a simulated one."
         if ending == ".lp" and not is_quadratic(model):
             return Export(
@@ -79,6 +84,8 @@ def _nl_files(model: Model, path: Path, instance: Instance, settings: Settings) 
     record = Record(
         instance=instance,
         batches=len(model.batches),
+        sequence=list(model.order_of.values())[::-1] if instance.orders else None,
+        closures=list(model._placements.values()),
         forgetting=settings.forgetting,
         edited=settings.extend is not None,
         edit_digest=getattr(settings.extend, "digest", None),
@@ -86,11 +93,12 @@ def _nl_files(model: Model, path: Path, instance: Instance, settings: Settings) 
         columns=[variable.name for variable in nl.variables],
         rows=[row.name for row in nl.constraints],
     )
+    unused = {name for name in ("sequence", "closures") if not getattr(record, name)}
     return {
         path: nl.text,
         path.with_suffix(".row"): nl.row_names,
         path.with_suffix(".col"): nl.column_names,
-        path.with_suffix(RECORD): json.dumps(record.model_dump(mode="json")) + "\n",
+        path.with_suffix(RECORD): json.dumps(record.model_dump(mode="json", exclude=unused)) + "\n",
     }
 
 

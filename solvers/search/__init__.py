@@ -1,74 +1,119 @@
-"""The searches over N. Each is a function of a `Trace` and an estimate of the best N."""
+"""The search over batch sequences. docs/search.md describes its steps, which `search` takes."""
 
-from ...data import InputError
-from ...model.formulations import formulation_of
-from ...model.numerics.starts import simulated_starts
-from ..bound import lead_time_bound
-from .algorithm1 import algorithm_1
-from .basins import try_other_basins
-from .bracket import bracket_search
-from .estimate import estimate_batches
-from .trace import Trace
+from dataclasses import replace
 
-WALK_UP_TO = 30  # `auto` is Algorithm 1 where the estimate of N is no more than this
+import numpy as np
 
-
-def every_n(trace: Trace, estimate: int) -> None:
-    trace.expected = trace.limit
-    for batches in trace.allowed:
-        trace.attempt(batches)
+from ...data import InputError, Instance
+from ...model.parameters import shop_of
+from ..settings import Deadline, Settings
+from .history import SearchHistory
+from .pool import Pool
+from .proposals import explore, solve_the_best
+from .tuning import TUNING
+from .walks import WALKS, walk
+from .whole_parts import round_and_time
 
 
-SEARCHES = {"algorithm1": algorithm_1, "bracket": bracket_search, "all": every_n}
+def search(
+    instance: Instance, settings: Settings, deadline: Deadline
+) -> tuple[SearchHistory, SearchHistory | None]:
+    """The history of the search and, where parts are whole, that of the one with fractions."""
+    _require_a_known_search(instance, settings)
+    if not settings.backend.integers:
+        return _default_search(instance, settings, deadline)
+    default = settings.with_default_solver()
+    found, relaxed = _default_search(instance, default, deadline.part(TUNING.default_share))
+    return _branch_from(found, settings, deadline), relaxed
 
 
-def search(trace: Trace) -> Trace:
-    """Fill `trace` by the search that its settings name."""
-    if (name := trace.settings.search) not in ("auto", *SEARCHES):
-        raise InputError(f"search: must be auto or {' or '.join(SEARCHES)} (got {name!r})")
-    with trace.stoppable():
-        _search(trace)
-    trace.confirm()
-    return trace
+def _default_search(
+    instance: Instance, settings: Settings, deadline: Deadline
+) -> tuple[SearchHistory, SearchHistory | None]:
+    rng, pool = np.random.default_rng(settings.seed), Pool(shop_of(instance))
+    if not instance.whole_parts:
+        history = _with_fractions(instance, SearchHistory(instance, settings, deadline), pool, rng)
+        history.confirm()
+        return history, None
+
+    relaxed = SearchHistory(_relaxed(instance), settings, deadline.part(TUNING.fractions_share))
+    _with_fractions(instance, relaxed, pool, rng)
+    if relaxed.ending == "interrupted":
+        deadline = Deadline.after(TUNING.grace_seconds)
+    history, relaxed.deadline = SearchHistory(instance, settings, deadline), deadline
+    history.carry_on_from(relaxed)
+    with history.stoppable():
+        round_and_time(history, relaxed, pool, rng)
+    history.confirm()
+    if not history.solutions and relaxed.incumbent is None:
+        history.solutions = relaxed.solutions  # which say why there was nothing to round
+    return history, relaxed
 
 
-def _search(trace: Trace) -> None:
-    # With a batch time of t·Q², large batches never pay, and F has shown only one basin.
-    basins = formulation_of(trace.instance).size_power == 1
-    if trace.settings.batches is not None:
-        trace.attempt(trace.allowed.start)
-    else:
-        estimate = estimate_batches(trace.instance)
-        if trace.method == "auto":
-            trace.method = "bracket" if basins or estimate > WALK_UP_TO else "algorithm1"
-        if trace.settings.search in ("auto", "bracket") and _cannot_be_met(trace, estimate):
-            trace.method = "bracket"  # all that is left to find is a short lead time to report
-            if estimate > WALK_UP_TO:
-                trace.attempt(estimate)
-                return
-        SEARCHES[trace.method](trace, estimate)
-        if trace.settings.search == "auto" and trace.settings.extend is not None:
-            _look_past_ridges(trace)
-        if trace.limit < trace.instance.max_batches and trace.limit in trace.verdicts:
-            trace.warnings.append(
-                f"The search stopped at N = {trace.limit}, the limit on the size of a model."
+def _with_fractions(
+    instance: Instance, history: SearchHistory, pool: Pool, rng: np.random.Generator
+) -> SearchHistory:
+    """Walk over N if there is one order, and then anneal if there may be other basins."""
+    with history.stoppable():
+        if len(instance.book) == 1:
+            walk(history)
+        elif history.method == "auto":
+            history.method = "annealing"
+        # With a batch time of t·Q², large batches never pay, and F has shown only one basin.
+        has_basins = instance.formulation == "physical" and history.method != "algorithm1"
+        if has_basins and history.allowed_by_simulation:
+            if history.solutions:
+                history.stop_if_over()
+            explore(pool, instance, history, rng)
+            solve_the_best(pool, history)
+    if not history.solutions and len(pool) and not instance.whole_parts:  # Ctrl-C came first
+        history.deadline = Deadline.after(TUNING.grace_seconds)
+        history.solve_from(pool.best()[0])
+    return history
+
+
+def _branch_from(found: SearchHistory, settings: Settings, deadline: Deadline) -> SearchHistory:
+    """Run a branch-and-bound solver from the default's solutions, so that it is never worse."""
+    history = SearchHistory(found.instance, settings, deadline)
+    history.carry_on_from(found)
+    history.solutions, history.incumbent = dict(found.solutions), found.incumbent
+    starts = [
+        solution for solution in found.ranked() if solution.plan and solution.status != "ruled_out"
+    ]
+    if settings.search == "auto":
+        starts = starts[: TUNING.branched_counts]
+    if history.ending == "time_limit":  # that was only the default's share of it
+        history.ending = None
+    with history.stoppable():
+        for place, start in enumerate(starts):
+            if history.ending == "interrupted" or (place and deadline.passed):
+                history.stop_if_over()
+            own_deadline = replace(deadline, shares=len(starts) - place)
+            history.record(
+                history.solver.resume(start, own_deadline, settings.backend), margin=-1e-6
             )
-    if basins and trace.method != "algorithm1" and not trace.branches:
-        try_other_basins(trace)
+    history.confirm()
+    return history
 
 
-def _look_past_ridges(trace: Trace) -> None:
-    """An edit's choices can suit one N and not the next, so try two to each side of the best."""
-    while (best := trace.best) and best.model and best.model.integers():
-        near = (best.batches + step for step in (1, -1, 2, -2))
-        if not (new := [n for n in near if n in trace.allowed and n not in trace.verdicts]):
-            return
-        trace.attempt(new[0])
+def _relaxed(instance: Instance) -> Instance:
+    """`instance` with fractional sizes, between the limits that its whole sizes have."""
+    limits = {order.item: instance.limits(order) for order in instance.book}
+    changes: dict[str, object] = {"whole_parts": False, "bundle": None}
+    smallest = {item: own.smallest for item, own in limits.items()}
+    largest = {item: own.largest if own.largest < np.inf else None for item, own in limits.items()}
+    for key, by_item in (("min_batch", smallest), ("max_batch", largest)):
+        values = set(by_item.values())
+        changes[key] = values.pop() if len(values) == 1 else by_item
+    return instance.replace(**changes)
 
 
-def _cannot_be_met(trace: Trace, estimate: int) -> bool:
-    instance = trace.instance
-    if trace.settings.extend is not None:
-        return False
-    near_miss = simulated_starts(instance, estimate)[0].lead_time < 1.05 * instance.due_date
-    return not near_miss and lead_time_bound(instance) > instance.due_date
+def _require_a_known_search(instance: Instance, settings: Settings) -> None:
+    name = settings.search
+    if name not in ("auto", *WALKS):
+        raise InputError(f"search: must be auto or {' or '.join(WALKS)} (got {name!r})")
+    if name != "auto" and len(instance.book) > 1:
+        raise InputError(
+            f"search: {name} walks over N alone, and several orders need a sequence too; "
+            "leave it out, or give --sequence"
+        )

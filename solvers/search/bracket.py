@@ -1,95 +1,106 @@
-"""Find the whole number with the least merit in few evaluations, where merit has one valley."""
+"""Find the best N in few solves, where the rank has one valley: stride downhill, then close in."""
 
-import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from ..single.verdict import Merit
-from .trace import Trace
+from ..single.solution import Outcome, Rank
+from .tuning import TUNING
 
-SHORT = 2  # the tier of a merit that is a shortfall
-UNKNOWN = 4  # the tier of a merit that says nothing, such as a solver's failure
-FLAT = 1e-6  # a bracket whose ends are this near the best, relatively, has nothing left to give
-SLIGHT = 1e-5  # nor has one of many batches, where a parabola promises less than this
-BLIND_PROBES = 64
+Ranks = dict[int, Rank]
 
 
-def bracket_search(trace: Trace, estimate: int) -> None:
-    trace.expected = min(6, trace.limit)
-    bracket(lambda batches: trace.attempt(batches).merit, estimate, trace.limit, 1 + estimate // 40)
+class _Parabola(NamedTuple):
+    """Where a parabola through three points is lowest, and how far that is under the best of them."""
+
+    vertex: int
+    gain: float
 
 
-def bracket(merit_of: Callable[[int], Merit], guess: int, limit: int, width: int = 1) -> int:
-    """The best of 1 … `limit`: stride downhill from `guess`, then close in to within `width`."""
-    merits = {guess: merit_of(guess)}
-    probes = _spread(guess, limit)
-    while True:
-        best = min(merits, key=lambda n: (merits[n], n))
-        following = _next(merits, best, guess, limit, width)
-        if merits[best][0] == UNKNOWN or (following is None and merits[best][0] == UNKNOWN - 1):
-            following = next((n for n in probes if n not in merits), None)
-        elif following is None and merits[best][0] == SHORT:  # which may be flat, and then drop
-            far = (min(max(round(factor * guess), 1), limit) for factor in (0.5, 2, 4))
-            following = next((n for n in far if n not in merits), None)
-        if following is None:
-            return best
-        merits[following] = merit_of(following)
+def bracket(rank_of: Callable[[int], Rank], first: int, allowed: Callable[[], range]) -> int:
+    """The best N found, from `first`. `allowed` gives the range of N, which may grow meanwhile."""
+    ranks = {first: rank_of(first)}
+    while (batches := _next(ranks, first, allowed())) is not None:
+        ranks[batches] = rank_of(batches)
+    return _best(ranks)
 
 
-def _next(merits: dict[int, Merit], best: int, guess: int, limit: int, width: int) -> int | None:
-    if width > 1 and _promise(merits, best) <= SLIGHT * abs(merits[best][1]):
+def spread(around: int, allowed: range) -> list[int]:
+    """N from all over the range, the nearest to `around` first, with the gaps growing outward."""
+    found, factor = [], 1.0
+    while around / factor > allowed[0] or around * factor < allowed[-1]:
+        factor *= TUNING.spread_ratio
+        found += [round(around * factor), round(around / factor)]
+    return list(dict.fromkeys(min(max(n, allowed[0]), allowed[-1]) for n in found))
+
+
+def _best(ranks: Ranks) -> int:
+    return min(ranks, key=lambda batches: (ranks[batches], batches))
+
+
+def _next(ranks: Ranks, first: int, allowed: range) -> int | None:
+    best = _best(ranks)
+    outcome = ranks[best].outcome
+    batches = None if outcome is Outcome.UNKNOWN else _closer(ranks, best, first, allowed)
+    if batches is None and outcome > Outcome.LATE:  # which can be flat, and then drop
+        affordable = range(allowed[0], min(allowed[-1], TUNING.farthest * first) + 1)
+        return next((n for n in spread(first, affordable) if n not in ranks), None)
+    return batches
+
+
+def _closer(ranks: Ranks, best: int, first: int, allowed: range) -> int | None:
+    """The next N on the way to the bottom of the valley of `best`, or None if that is reached."""
+    resolution = 1 + int(TUNING.resolution * first)
+    known = {n: rank for n, rank in ranks.items() if rank.outcome is not Outcome.UNKNOWN}
+    parabola = _parabola(known, best)
+    if (
+        resolution > 1
+        and parabola
+        and parabola.gain < TUNING.negligible_gain * abs(ranks[best].value)
+    ):
         return None
-    low = max((n for n in merits if n < best), default=0)
-    high = min((n for n in merits if n > best), default=limit + 1)
-    stride = max(width, round(0.03 * guess), abs(best - guess))
-    if high > limit > best:
-        return min(best + stride, limit)
-    if low < 1 < best:
-        return max(best - stride, (best + 1) // 2)
+    below = max((n for n in known if n < best), default=None)
+    above = min((n for n in known if n > best), default=None)
+    stride = max(resolution, round(TUNING.first_stride * first), abs(best - first))
 
-    wider = high if high - best >= best - low else low
-    if abs(wider - best) <= width:
-        return _past_failures(merits, best, limit)
-    tier, middle = merits[best]
-    if not all(end in merits and merits[end][0] == tier for end in (low, high)):
-        return (best + wider) // 2
-    left, right = merits[low][1] - middle, merits[high][1] - middle
-    if max(left, right) <= FLAT * abs(middle):
+    wanted = []
+    if above is None:
+        wanted.append(min(best + stride, allowed[-1]))
+    if below is None:
+        wanted.append(max(best - stride, (best + 1) // 2, allowed[0]))
+    ends = sorted((end for end in (above, below) if end), key=lambda end: -abs(end - best))
+    for end in ends:
+        if abs(end - best) <= resolution:
+            continue
+        if parabola is None:
+            wanted.append((best + end) // 2)
+            continue
+        is_inside = (below or best) < parabola.vertex < (above or best)
+        if is_inside and abs(parabola.vertex - best) >= resolution:
+            wanted.append(parabola.vertex)
+        wanted.append(best + resolution if end > best else best - resolution)
+    untried = (_past_failures(ranks, n, best, allowed) for n in wanted if n != best)
+    return next((n for n in untried if n is not None), None)
+
+
+def _parabola(ranks: Ranks, best: int) -> _Parabola | None:
+    """That through the best N and the two nearest to it, if it has a lowest point."""
+    nearest = sorted(ranks, key=lambda n: abs(n - best))[:3]
+    if len(nearest) < 3 or any(ranks[n].outcome != ranks[best].outcome for n in nearest):
         return None
-    a, b = best - low, high - best
-    vertex = round(best + (left * b * b - right * a * a) / (2 * (left * b + right * a)))
-    if abs(vertex - best) >= width and low < vertex < high:
-        return vertex
-    return best + (width if wider > best else -width)
+    bend, slope, _ = np.polyfit([n - best for n in nearest], [ranks[n].value for n in nearest], 2)
+    if not bend > 0:
+        return None
+    return _Parabola(best + round(-slope / (2 * bend)), slope**2 / (4 * bend))
 
 
-def _promise(merits: dict[int, Merit], best: int) -> float:
-    """How far under the best the parabola through it and its two nearest falls."""
-    nearest = sorted(merits, key=lambda n: abs(n - best))[:3]
-    if len(nearest) < 3 or any(merits[n][0] for n in nearest):
-        return math.inf
-    bend, slope, _ = np.polyfit([n - best for n in nearest], [merits[n][1] for n in nearest], 2)
-    return slope**2 / (4 * bend) if bend > 0 else math.inf
-
-
-def _past_failures(merits: dict[int, Merit], best: int, limit: int) -> int | None:
-    """A failure beside the best is no sign that the merit rises there: look two further."""
-    for direction in (1, -1):
-        for n in range(best + direction, best + 4 * direction, direction):
-            if 1 <= n <= limit and n not in merits:
-                if n != best + direction:
-                    return n
-                break
-            if n not in merits or merits[n][0] != UNKNOWN:
-                break
+def _past_failures(ranks: Ranks, wanted: int, best: int, allowed: range) -> int | None:
+    """`wanted`, or the next N beyond it if the solver failed there: a failure is no rise in F."""
+    direction = 1 if wanted > best else -1
+    for batches in range(wanted, wanted + direction * TUNING.failures_passed, direction):
+        if batches not in ranks:
+            return batches if batches in allowed else None
+        if ranks[batches].outcome is not Outcome.UNKNOWN:
+            break
     return None
-
-
-def _spread(guess: int, limit: int) -> Iterator[int]:
-    """Where to look with nothing to go by: outward by growing factors, then in between."""
-    reach = min(limit, 16 * guess)
-    outward = [round(guess * 1.25**power) for step in range(1, 13) for power in (step, -step)]
-    nearest = sorted(range(1, reach + 1), key=lambda n: abs(n - guess))
-    places = dict.fromkeys(min(max(n, 1), reach) for n in [*outward, *nearest[:BLIND_PROBES]])
-    yield from list(places)[:BLIND_PROBES]

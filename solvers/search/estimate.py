@@ -1,35 +1,32 @@
-"""A guess at the best N, by simulation alone."""
+"""A guess at the best number of batches, by simulation alone."""
 
 import math
 
 from ...data import Instance
-from ...data.instance import batch_limit
-from ...model.formulations import formulation_of
-from ...model.numerics.simulation import simulate
-from ...model.numerics.starts import fit_sizes, profiles
-from ..single.verdict import Merit
+from ...model.parameters import shop_of
+from ...model.simulation import estimate
+from ...model.starts import first_plan
+from ..single.solution import Outcome, Rank
 from .bracket import bracket
 
 
-def estimate_batches(instance: Instance) -> int:
-    """A guess at the best N from simulated schedules, or at the least late N if all are late."""
+def estimate_batches(instance: Instance, allowed: range) -> int:
+    """The N whose usual shapes of sizes have the least F, or are the least late."""
+    shop = shop_of(instance)
 
-    def merit_of(batches: int) -> Merit:
-        if batches < instance.min_batches:
-            return 1, -batches
-        sizes = fit_sizes(
-            profiles(instance, batches),
-            instance.parts,
-            instance.smallest_batch,
-            instance.largest_batch,
+    def rank_of(batches: int) -> Rank:
+        flow_time, tardiness = estimate(shop, first_plan(instance, batches))
+        if flow_time == math.inf:
+            return Rank(Outcome.RULED_OUT, batches)
+        return Rank(Outcome.LATE, tardiness) if tardiness else Rank(Outcome.SCHEDULE, flow_time)
+
+    # The best N of one machine with no effects, where a batch takes t·Q or t·Q².
+    slowest = shop.stations.unit_time / shop.stations.operators
+    ratios = slowest.max(axis=0) / (shop.stations.setup.max(axis=0) + 1e-12 * slowest.max())
+    guess = 0.0
+    for order in shop.orders:
+        ratio = ratios[order.item_number]
+        guess += (
+            math.sqrt(2 * order.parts * ratio) if shop.is_physical else order.parts * ratio**0.5
         )
-        return 0, float(simulate(instance, sizes, tolerance=3e-3).merit().min())
-
-    setup = max(max(machine.setup for machine in instance.machines), 1e-300)
-    ratio = max(machine.unit_time for machine in instance.machines) / setup
-    linear = formulation_of(instance).size_power == 1
-    # One machine with no effects, where a batch takes t·Q or t·Q².
-    guess = math.sqrt(2 * instance.parts * ratio) if linear else instance.parts * math.sqrt(ratio)
-    limit = batch_limit(instance)
-    guess = max(instance.min_batches, round(min(guess, limit)))
-    return bracket(merit_of, guess, limit, width=1 + guess // 100)
+    return bracket(rank_of, min(max(round(guess), allowed[0]), allowed[-1]), lambda: allowed)

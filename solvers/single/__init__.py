@@ -1,1 +1,1 @@
-"""One N: starts.py picks where to begin, a back end runs, and judge.py checks its point."""
+"""Solve the model of one batch sequence, and verify what comes back."""

@@ -14,22 +14,22 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.core.expr.visitor import identify_variables
 
+from ...data.words import listed
 from ...model.editing.edited import EditedModel
-from ...model.editing.edits import SIZE_LIMITS
+from ...model.editing.edits import EARLIEST_STARTS, SIZE_LIMITS
 from ...model.editing.elastic import Demand, Elastic, elastic, switched_off
 from ...model.editing.residuals import equation_of, row_scale, typical_size, value_of
 from ...model.editing.rewriting.ranges import bounded
-from ...model.equations.maximum import smoothed_by
+from ...model.equations.maximum import BLUNT, smoothed_by
 from ...model.values import every, restore, snapshot
 from ..backends.base import Backend
 from ..backends.bundled import IPOPT, Bundled
 from ..settings import Deadline
 from .descent import run
-from .verdict import Verdict
+from .solution import Solution
 
 MOST_SOLVES = 60  # to narrow one conflict
 LISTED = 4  # entries of one family; more are given as the family
-_BLUNT = 1e-2  # ε of the smooth max, in whose bend an elastic solve must not stall
 _IPOPT = IPOPT.from_afar()
 
 
@@ -39,21 +39,21 @@ class Conflict:
     reason: str = ""
 
 
-def nearest(model: EditedModel, verdict: Verdict, deadline: Deadline) -> tuple[Verdict, bool]:
-    """`verdict` with its shortfall, and whether the model now holds a point that has none."""
-    with elastic(model, ("time_zero",)) as soft, smoothed_by(model.pyomo, _BLUNT):
-        reply = run(model, _IPOPT, deadline.remaining)
+def nearest(model: EditedModel, failure: Solution, deadline: Deadline) -> tuple[Solution, bool]:
+    """`failure` with its shortfall, and whether the model now holds a point that has none."""
+    with elastic(model, EARLIEST_STARTS) as soft, smoothed_by(model.pyomo, BLUNT):
+        output = run(model, _IPOPT, deadline.remaining)
         shortfalls = {demand.name: 0.0 for demand in soft.demands}
         for demand in soft.demands:
             shortfalls[demand.name] += demand.shortfall()
-    if reply.claim in ("interrupted", "time_limit"):
-        return replace(verdict, status=reply.claim), False
+    if output.claim in ("interrupted", "time_limit"):
+        return replace(failure, status=output.claim), False
     total = sum(shortfalls.values())
-    if reply.claim != "locally_optimal" or not total:
-        return verdict, reply.has_point and not total
+    if output.claim != "locally_optimal" or not total:
+        return failure, output.has_point and not total
     detail = f"the nearest point found breaks {max(shortfalls, key=shortfalls.__getitem__)}"
-    status = "not_found" if verdict.status == "failed" else verdict.status
-    return replace(verdict, status=status, detail=detail, shortfall=float(f"{total:.5g}")), False
+    status = "not_found" if failure.status == "failed" else failure.status
+    return replace(failure, status=status, detail=detail, shortfall=float(f"{total:.5g}")), False
 
 
 def find_conflict(model: EditedModel, deadline: Deadline, given_sizes: bool = False) -> Conflict:
@@ -65,11 +65,11 @@ def find_conflict(model: EditedModel, deadline: Deadline, given_sizes: bool = Fa
             return Conflict(names, f"{variable.name} has a lower bound above its upper bound.")
     place = f"At N = {model.batches}" + " with whole parts" * model.instance.whole_parts
     place = "With the given sizes" if given_sizes else place
-    with elastic(model, (*SIZE_LIMITS, "time_zero")) as soft, smoothed_by(m, _BLUNT):
+    with elastic(model, (*SIZE_LIMITS, *EARLIEST_STARTS)) as soft, smoothed_by(m, BLUNT):
         settled = [d for d in soft.demands if all(pyo.is_fixed(row.hard.body) for row in d.rows)]
         over = (f"{q.name}.ub" for q in m.Q.values() if q.has_ub() and q.value > q.ub)
         if given_sizes and (broken := _names([d for d in settled if d.shortfall()]) or tuple(over)):
-            return Conflict(broken, f"The given sizes break {_listed(broken)}.")
+            return Conflict(broken, f"The given sizes break {listed(broken)}.")
         own = set(map(id, soft.block.soft.values()))
         shop = [
             r for r in m.component_data_objects(pyo.Constraint, active=True) if id(r) not in own
@@ -152,14 +152,14 @@ class _Narrowing:
         sizes = [(q, q.upper) for q in model.pyomo.Q.values() if self.alone]
         for q, _ in sizes:
             q.upper = 1000 * model.instance.parts
-        reply = run(model, self.backend, self.deadline.remaining)
+        output = run(model, self.backend, self.deadline.remaining)
         for q, upper in sizes:
             q.upper = upper
-        if reply.claim == "interrupted":
+        if output.claim == "interrupted":
             raise KeyboardInterrupt
-        if reply.claim != "locally_optimal" or not any(d.shortfall() for d in demands):
+        if output.claim != "locally_optimal" or not any(d.shortfall() for d in demands):
             return False
-        self.point, self.duals = snapshot(model.pyomo), reply.duals
+        self.point, self.duals = snapshot(model.pyomo), output.duals
         return True
 
 
@@ -179,14 +179,14 @@ def _worded(found: _Narrowing, demands: list[Demand], shop: list[Any], place: st
         rest = [word for word in words if word != needs[0].name]
         reason = f"{needs[0].name} cannot be evaluated: it takes a root, a power or a logarithm "
         reason += f"of {needs[0].argument!s:.80}, which is negative"
-        reason += f" under {_listed(rest)}" if rest else ""
+        reason += f" under {listed(rest)}" if rest else ""
     else:
         how = {1: "hold", 2: "both hold"}.get(len(words), "all hold")
-        reason = f"{_listed(words)} cannot {how}"
+        reason = f"{listed(words)} cannot {how}"
     if shop:
-        reason += f", given the shop's equations {_listed(numbers)}".rstrip()
+        reason += f", given the shop's equations {listed(numbers)}".rstrip()
     linear = all(pyo.polynomial_degree(row.hard.body) in (0, 1) for row in rows)
-    assumed = model.edit.written and model.edit.written.assumptions
+    assumed = model.edit.rests_on_assumed_bounds
     local = " This is a local finding, not a proof." * bool(shop or assumed or not linear)
     return Conflict((*names, *due_date), f"{place}, {reason}.{local}")
 
@@ -211,10 +211,8 @@ def _families(demands: list[Demand]) -> list[list[Demand]]:
 
 def _names(demands: list[Demand]) -> tuple[str, ...]:
     """The edit's own come first."""
-    families = sorted(_families(demands), key=lambda f: f[0].family in (*SIZE_LIMITS, "time_zero"))
+    families = sorted(
+        _families(demands), key=lambda f: f[0].family in (*SIZE_LIMITS, *EARLIEST_STARTS)
+    )
     names = (d.family if len(family) > LISTED else d.name for family in families for d in family)
     return tuple(dict.fromkeys(names))
-
-
-def _listed(words: list[str] | tuple[str, ...]) -> str:
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

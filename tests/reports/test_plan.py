@@ -15,7 +15,6 @@ from helpers import CASES, saved, small_shop, with_machines, written
 from pytest import approx
 
 from flowbatch.data import Instance, Machine, load_instance
-from flowbatch.model.numerics.forward import idle_waits
 from flowbatch.reports import gantt_chart, write_report
 from flowbatch.reports.wording import plan_facts
 from flowbatch.reports.wording.effects import machine_times
@@ -177,11 +176,11 @@ def untied(monkeypatch, *arguments, **keywords):
 
 
 @pytest.mark.parametrize("shop", [line(), line(0.002), line(0.002, 200)])
-def test_the_tie_rule_cuts_waiting_and_nothing_else(monkeypatch, shop):
+def test_tie_breaking_cuts_waiting_and_nothing_else(monkeypatch, shop):
     before, after = untied(monkeypatch, shop, batches=6), solve(shop, batches=6)
-    assert idle_waits(after.schedule).sum() < idle_waits(before.schedule).sum()
+    assert (after.schedule.idle_wait > 0).sum() < (before.schedule.idle_wait > 0).sum()
     assert after.schedule.wait.sum() < before.schedule.wait.sum() - 1
-    assert idle_waits(after.schedule).any() == bool(shop.machines[1].forgetting_time)  # it pays
+    assert (after.schedule.idle_wait > 0).any() == bool(shop.machines[1].forgetting_time)  # it pays
     assert after.flow_time == approx(before.flow_time, rel=1e-7)
     assert list(after.schedule.sizes) == list(before.schedule.sizes)
     assert (after.status, check_result(after)) == ("locally_optimal", [])
@@ -189,7 +188,7 @@ def test_the_tie_rule_cuts_waiting_and_nothing_else(monkeypatch, shop):
     assert after.model.B[3, 6].value == after.schedule.start[2, 5]
 
 
-def test_the_tie_rule_keeps_to_an_edit():
+def test_tie_breaking_keeps_to_an_edit():
     def cooling(m):
         m.cooling = pyo.Constraint(m.batches, rule=lambda m, i: m.J[3, i] >= 2)
 
@@ -197,23 +196,21 @@ def test_the_tie_rule_keeps_to_an_edit():
     assert waits[1:] == approx(np.array([[0] * 4, [2] * 4]), abs=1e-3)
 
 
-@pytest.mark.parametrize(
-    ("mishap", "status"), [(RuntimeError, "locally_optimal"), (KeyboardInterrupt, "interrupted")]
-)
-def test_a_tie_rule_that_is_stopped_leaves_the_schedule(monkeypatch, mishap, status):
+def test_tie_breaking_that_is_stopped_leaves_the_schedule(monkeypatch):
     def stopped(*_):
-        raise mishap
+        raise KeyboardInterrupt
 
     before = untied(monkeypatch, line(), batches=3)
-    monkeypatch.setattr(ties, "judge", stopped)
+    monkeypatch.setattr(ties, "verify", stopped)
     after = solve(line(), batches=3)
-    assert (after.status, after.schedule.start.tolist()) == (status, before.schedule.start.tolist())
+    assert after.status == "interrupted"
+    assert after.schedule.start.tolist() == before.schedule.start.tolist()
     assert after.model.B[3, 3].value == before.schedule.start[2, 2]
 
 
-def test_the_tie_rule_keeps_to_the_deadline(monkeypatch):
+def test_tie_breaking_keeps_to_the_deadline(monkeypatch):
     monkeypatch.setattr(solving, "break_ties", lambda best, _: ties.break_ties(best, Deadline(0)))
-    assert idle_waits(solve(line(), batches=3).schedule).any()
+    assert (solve(line(), batches=3).schedule.idle_wait > 0).any()
 
 
 def test_no_solver_noise_is_shown(cli):

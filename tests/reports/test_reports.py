@@ -16,7 +16,7 @@ from rich.cells import cell_len
 from rich.console import Console
 
 from flowbatch.data import InputError
-from flowbatch.model.numerics.simulation import simulate
+from flowbatch.model.simulation import Plan, simulate
 from flowbatch.reports import gantt_chart, part_time_chart, print_report, search_chart, write_report
 from flowbatch.reports.sweeps import sweep_chart, sweep_table
 from flowbatch.reports.wording import facts
@@ -102,7 +102,7 @@ def test_a_saved_result_is_drawn_again(cli, odd, ending):
 @pytest.mark.parametrize("batches", [3, 200])
 def test_the_gantt_chart_has_every_bar_and_no_label_over_another(example, batches):
     shop = case("large")
-    schedule = simulate(shop, np.full(batches, shop.parts / batches)).schedule(0)
+    schedule = simulate(shop, Plan.of_one_order(np.full(batches, shop.parts / batches)))
     figure = gantt_chart(replace(example, instance=shop, schedule=schedule))
     figure.draw_without_rendering()
     (axes,) = figure.axes

@@ -5,7 +5,7 @@ from helpers import with_machines
 from shops import random_shop
 
 from flowbatch.model import check_schedule
-from flowbatch.model.numerics.simulation import simulate
+from flowbatch.model.simulation import FINE, Plan, simulate
 from flowbatch.solvers import solve
 
 
@@ -48,7 +48,7 @@ def random_schedules(shop, rng, count=12):
         sizes = random_sizes(shop, rng, best.batches if turn % 2 else None)
         if turn % 2:
             sizes = 0.9 * best.sizes + 0.1 * sizes
-        found.append(simulate(shop, sizes, early=turn % 4 < 2, tolerance=1e-12).schedule(0))
+        found.append(simulate(shop, Plan.of_one_order(sizes).both_timings()[turn % 4 < 2], FINE))
     found = [schedule for schedule in found if not check_schedule(schedule)]
     assert len(found) > 1
     return found

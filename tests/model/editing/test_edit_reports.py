@@ -13,7 +13,7 @@ from pytest import approx
 
 from flowbatch.reports import write_report
 from flowbatch.solvers import evaluate, export, load_result, solve
-from flowbatch.solvers.backends.base import Reply
+from flowbatch.solvers.backends.base import SolverOutput
 from flowbatch.solvers.backends.bundled import Bundled
 
 
@@ -112,7 +112,7 @@ def test_a_search_follows_the_shortfall_and_ends(search):
 
 
 def test_the_default_search_looks_past_an_n_that_a_choice_does_not_suit(monkeypatch):
-    monkeypatch.setattr("flowbatch.solvers.search.estimate_batches", lambda instance: 3)
+    monkeypatch.setattr("flowbatch.solvers.search.history.estimate_batches", lambda *_: 3)
     result = solve(SHOP, extend=EDITS / "disjunction.py")
     found = {attempt.batches: attempt.flow_time for attempt in result.search}
     assert [found[3], found[4], result.flow_time] == approx([319, 324, 310])
@@ -161,7 +161,9 @@ def test_a_failed_n_is_never_passed_over_in_silence(monkeypatch, whole_parts):
     run = Bundled.run
 
     def failing(self, model, *arguments):
-        return Reply("failed", "crash") if len(model.Q) == 4 else run(self, model, *arguments)
+        return (
+            SolverOutput("failed", "crash") if len(model.Q) == 4 else run(self, model, *arguments)
+        )
 
     monkeypatch.setattr(Bundled, "run", failing)
     result = solve(SHOP, whole_parts=whole_parts, extend=rows())

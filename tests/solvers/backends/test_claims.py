@@ -17,7 +17,7 @@ from stand_ins import ON_POSIX, stand_in
 from flowbatch.data import InputError
 from flowbatch.solvers import export, read_solution, solve
 from flowbatch.solvers.backends import process
-from flowbatch.solvers.backends.base import Backend, Reply
+from flowbatch.solvers.backends.base import Backend, SolverOutput
 
 pytestmark = ON_POSIX
 SHOP, BEST = CASES / "edits" / "shop.toml", 300.635136
@@ -128,7 +128,7 @@ def test_barons_gap_decides_and_not_its_word(bound, status):
     ],
 )  # fmt: skip
 def test_which_options_loosen(monkeypatch, option, value, loose):
-    monkeypatch.setattr(Backend, "_run", lambda *_: Reply("optimal"))
+    monkeypatch.setattr(Backend, "_run", lambda *_: SolverOutput("optimal"))
     assert Backend("any", options={option: value}).run(None, None).loose == loose
 
 
@@ -137,7 +137,7 @@ def test_the_acceptable_level_is_polished_or_else_feasible(monkeypatch, solver):
     result = solve(SHOP, batches=3, solver=solver, options=ACCEPTABLE)
     assert (result.status, result.flow_time) == ("locally_optimal", approx(BEST))
     assert "a polish by IPOPT" in said(result)
-    monkeypatch.setattr("flowbatch.solvers.single.judge.polish", lambda *_: Reply("failed"))
+    monkeypatch.setattr("flowbatch.solvers.single.verify.polish", lambda *_: SolverOutput("failed"))
     action = "pounce('mu_target=0.01', code=1, message='Solved To Acceptable Level.')"
     result = by("ipopt", action)
     assert result.status == "feasible"

@@ -186,8 +186,8 @@ def test_an_interrupted_library_hands_over_its_bound(name, option):
 @pytest.mark.skipif(not process.CAN_FORK, reason="only Linux runs these solvers apart")
 def test_bonmin_is_stopped_by_the_wall_clock_however_slow_its_own():
     m = build_model(small_shop("physical", parts=100, due_date=9000, whole_parts=True), 14)
-    reply = find_backend("bonmin", options={"time_limit": 1e5}).run(m, 0.1)
-    assert reply.claim == "time_limit"
+    output = find_backend("bonmin", options={"time_limit": 1e5}).run(m, 0.1)
+    assert output.claim == "time_limit"
 
 
 @pytest.mark.skipif(not process.CAN_FORK, reason="only Linux runs these solvers apart")

@@ -7,7 +7,7 @@ from varied_shops import random_schedules, varied_shop
 
 from flowbatch.data import Instance
 from flowbatch.model import check_schedule
-from flowbatch.model.numerics.simulation import simulate
+from flowbatch.model.simulation import FINE, Plan, simulate
 from flowbatch.reports.wording import facts
 from flowbatch.solvers import lead_time_bound, lower_bound, solve
 
@@ -31,7 +31,7 @@ def test_batches_that_round_to_no_size_still_hand_on_experience():
         due_date=1e4,
         machines=machines,
     )
-    schedule = simulate(shop, [10 - 9e-4, *[1e-4] * 9], tolerance=1e-12).schedule(0)
+    schedule = simulate(shop, Plan.of_one_order([10 - 9e-4, *[1e-4] * 9]), FINE)
     assert not check_schedule(schedule)
     assert lower_bound(shop) <= schedule.flow_time < 60
 

@@ -7,7 +7,7 @@ from varied_shops import random_schedules, random_sizes, varied_shop
 
 from flowbatch.data import Instance
 from flowbatch.model.formulations import formulation_of
-from flowbatch.model.numerics.simulation import simulate
+from flowbatch.model.simulation import Plan, at_best
 from flowbatch.solvers import solve
 from flowbatch.solvers.bound.grid import Grid
 from flowbatch.solvers.bound.programme import cheapest
@@ -39,8 +39,11 @@ def test_rounding_never_overcharges_the_only_sizes_allowed(seed):
     batches = rng.integers(1, shop.parts)
     sizes = np.full(batches, shop.parts / batches)
     shop = shop.replace(min_batch=sizes[0] * (1 - 1e-10), max_batch=sizes[0] * (1 + 1e-10))
-    timed = simulate(shop, sizes, at_best=True)
-    for load, value in ((FLOW_TIME, timed.flow_time[0]), (LEAD_TIME, timed.lead[0, 0, -1])):
+    timed = at_best(shop, Plan.of_one_order(sizes))
+    for load, value in (
+        (FLOW_TIME, timed.flow_time),
+        (LEAD_TIME, shop.due_date - timed.start[0, -1]),
+    ):
         routing = critical(shop, load, sizes)
         for _ in range(3):
             assert cheapest(random_grid(shop, rng), routing)[0] <= value * (1 + 1e-8)
@@ -51,15 +54,15 @@ def test_every_rounding_caps_experience_and_understates_times(seed):
     shop, rng = varied_shop(seed), np.random.default_rng(seed)
     for _ in range(4):
         grid, sizes = random_grid(shop, rng), random_sizes(shop, rng)
-        timed, levels = simulate(shop, sizes, at_best=True), grid.levels
+        timed, levels = at_best(shop, Plan.of_one_order(sizes)), grid.levels
         made = np.cumsum(np.append(0, sizes[::-1])) / grid.step
         counts = np.floor(made + rng.uniform(1e-6, 1 - 1e-6)).astype(int)
-        alpha, tables, level = grid.shop.first_experience, [grid.first], 0
+        alpha, tables, level = grid.formulation.stations.first_experience, [grid.first], 0
         for order, i in enumerate(reversed(range(len(sizes)))):
-            assert np.all(timed.experience[0, :, i] <= alpha[:, 0] * (1 + 1e-9))
+            assert np.all(timed.experience[:, i] <= alpha[:, 0] * (1 + 1e-9))
             knots = grid.times(np.arange(grid.cells + 1), alpha, first=not order)[:, :, 0]
             floor = [np.interp(sizes[i], grid.made, row) for row in knots.T]
-            assert np.all(floor <= timed.duration[0, :, i] * (1 + 1e-9))
+            assert np.all(floor <= timed.duration[:, i] * (1 + 1e-9))
 
             steps = counts[order + 1] - counts[order]
             (table,) = (table for table in tables if steps in table.steps)
@@ -72,10 +75,10 @@ def test_every_rounding_caps_experience_and_understates_times(seed):
 @pytest.mark.parametrize("seed", range(400, 430))
 def test_the_formulations_have_the_shape_that_the_argument_needs(seed):
     shop = formulation_of(varied_shop(seed))
-    machines, sizes = len(shop.setup), np.geomspace(0.05, 500, 60)[:, None, None]
+    machines, sizes = len(shop.stations.setup), np.geomspace(0.05, 500, 60)[:, None, None]
     alpha = np.tile(shop.novice + np.append(0, np.geomspace(0.1, 1e4, 9)), (machines, 1))
     beta = shop.wear(sizes, np.zeros((len(sizes), machines - 1, 1)))
-    power = shop.size_power + (shop.delta > 0)
+    power = shop.size_power + (shop.instance.deterioration > 0)
     for first in (False, True):
         times = np.stack([shop.duration(sizes, a[:, None], beta, first) for a in alpha.T], axis=3)
         slopes = np.diff(times, axis=0) / np.diff(sizes**power, axis=0)[..., None]
@@ -84,7 +87,7 @@ def test_the_formulations_have_the_shape_that_the_argument_needs(seed):
         assert np.all(slopes[..., 1:] <= slopes[..., :-1] * (1 + 1e-6)), "T rises less at more α"
 
     gained = np.tile(np.geomspace(1, 1e6, 400), (machines, 1))
-    retained = shop.retained(gained, shop.setup)
+    retained = shop.retained(gained, shop.stations.setup)
     slopes = np.diff(retained) / np.diff(gained)
     assert np.all(slopes >= 0)
     if shop.breaks_cancel:

@@ -54,6 +54,6 @@ def test_the_reference_search_finds_the_second_basin_by_itself():
     assert evolved(shop, seed=0) == approx(17_920.74, rel=1e-5)
 
 
-def test_whole_parts_find_a_basin_that_only_the_scout_has_seen():
+def test_whole_parts_find_a_basin_that_fractions_do_not_lead_to():
     result = solve(forgetful_shop(2291).replace(due_date=469.7043))
     assert result.schedule.sizes.tolist() == [4, 7, 11, 17, 26, 2]

@@ -12,9 +12,10 @@ from pytest import approx
 from flowbatch.data import InputError, Instance, Machine, load_instance
 from flowbatch.model import check_schedule
 from flowbatch.solvers import solve
-from flowbatch.solvers.backends.base import Reply
+from flowbatch.solvers.backends.base import SolverOutput
 from flowbatch.solvers.backends.bundled import Bundled
 from flowbatch.solvers.search.bracket import bracket
+from flowbatch.solvers.single.solution import Outcome, Rank
 
 
 @pytest.mark.parametrize("formulation", FORMULATIONS)
@@ -43,11 +44,12 @@ def test_bracket_finds_a_narrow_window():
 def test_bracket_closes_in_from_any_guess(guess, best):
     tried = []
 
-    def merit(n):
+    def rank_of(n):
         tried.append(n)
-        return (0 if abs(n - best) <= 1 else 1), 1.0 + abs(n - best) ** 1.5
+        outcome = Outcome.SCHEDULE if abs(n - best) <= 1 else Outcome.LATE
+        return Rank(outcome, 1.0 + abs(n - best) ** 1.5)
 
-    assert bracket(merit, guess, 1000) == best
+    assert bracket(rank_of, guess, lambda: range(1, 1001)) == best
     assert len(tried) == len(set(tried)) <= 30
 
 
@@ -80,7 +82,7 @@ def failing(monkeypatch, when):
     run = Bundled.run
 
     def sometimes(self, model, *rest):
-        return Reply("failed", "made to fail") if when(model) else run(self, model, *rest)
+        return SolverOutput("failed", "made to fail") if when(model) else run(self, model, *rest)
 
     monkeypatch.setattr(Bundled, "run", sometimes)
 
@@ -103,7 +105,7 @@ def test_a_failed_solve_is_tried_from_another_start(monkeypatch):
 def test_a_point_that_fails_the_check_is_not_returned(monkeypatch):
     def lying(self, model, *_):
         model.T[2, 2].value /= 2
-        return Reply("locally_optimal", has_point=True)
+        return SolverOutput("locally_optimal", has_point=True)
 
     monkeypatch.setattr(Bundled, "run", lying)
     result = solve(small_shop(), batches=3)
@@ -115,10 +117,10 @@ def test_the_best_is_held_to_the_pyomo_model_though_the_others_are_not(monkeypat
     run = Bundled.run
 
     def careless(self, model, *rest):
-        reply = run(self, model, *rest)
+        output = run(self, model, *rest)
         if len(model.batches) == 19:
             model.f[1, 1].value += 1
-        return reply
+        return output
 
     monkeypatch.setattr(Bundled, "run", careless)
     result = solve("paper:12", search="bracket")

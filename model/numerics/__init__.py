@@ -1,1 +1,0 @@
-"""Plain arithmetic, apart from Pyomo: it starts, guides and checks solves, and answers nothing."""

@@ -1,0 +1,221 @@
+"""Simulated annealing over batch sizes and sequence. It proposes plans, and the model solves them.
+
+Several chains start far apart and cool together, and the worst are dropped on the way. A plan may be
+late at a price, which each chain adapts so that it moves along the edge of what is on time.
+"""
+
+import logging
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from ...model.compiled import compilable, compiled
+from ...model.parameters import Shop
+from ...model.simulation import BATCH, ROUGH, Estimate, Plan, Timing, settle
+from ..settings import Deadline
+from .moves import TALLY, make_a_move
+from .pool import Pool
+from .tuning import TUNING
+
+log = logging.getLogger(__name__)
+TIMING_SHARE = 0.02  # of the moves, which switch between late and early starts
+MOST_OPERATIONS_AT_ONCE = 2e6  # compiled code cannot be interrupted, so it returns this often
+
+
+class Effort(NamedTuple):
+    """An annealing ends after so many moves, or after simulating so many operations."""
+
+    steps: float
+    operations: float
+
+    def times(self, share: float) -> "Effort":
+        return Effort(self.steps * share, self.operations * share)
+
+
+class _Rules(NamedTuple):
+    """What a chain goes by at one temperature."""
+
+    temperature: float
+    price: float
+    fewest_batches: int
+    most_batches: int
+    steps: int
+    operations: float
+
+
+@dataclass
+class _Chain:
+    plan: Plan
+    estimate: Estimate
+    price: float
+
+    @property
+    def cost(self) -> float:
+        return self.estimate.flow_time + self.price * self.estimate.tardiness
+
+
+def anneal(
+    pool: Pool,
+    starts: list[Plan],
+    allowed: range,
+    effort: Effort,
+    hottest: float,
+    rng: Generator,
+    deadline: Deadline,
+) -> None:
+    """Anneal from each of `starts`, with a number of batches that is `allowed`, and fill `pool`.
+
+    If the deadline would come first, it cools faster.
+    """
+    shop = pool.shop
+    chains = [_Chain(plan, pool.add(plan), pool.price_of(TUNING.late_price)) for plan in starts]
+    chains = [chain for chain in chains if chain.cost < math.inf]
+    survivors = np.geomspace(
+        len(chains) or 1, min(len(chains), TUNING.last_chains) or 1, TUNING.levels
+    )
+    for level, share in enumerate(np.geomspace(hottest, TUNING.coldest, TUNING.levels)):
+        chains = _fittest(chains, pool, round(survivors[level]))
+        level_deadline = deadline.part(1 / (TUNING.levels - level))
+        for place, chain in enumerate(chains):
+            temperature = share * chains[0].estimate.flow_time / len(chain.plan)
+            own_effort = effort.times(1 / TUNING.levels / len(chains))
+            own_deadline = level_deadline.part(1 / (len(chains) - place))
+            on_time = _run(shop, chain, pool, temperature, allowed, own_effort, rng, own_deadline)
+            step = TUNING.price_step if on_time < TUNING.on_time_share else 1 / TUNING.price_step
+            limits = pool.price_of(TUNING.lowest_price), pool.price_of(TUNING.highest_price)
+            chain.price = float(np.clip(chain.price * step, *limits))
+        log.info("Annealing %.0f%%: %s", 100 * (level + 1) / TUNING.levels, pool)
+        if deadline.passed:
+            return
+
+
+def add_neighbours(pool: Pool, plan: Plan, allowed: range, rng: Generator) -> None:
+    """Add plans that are one move from `plan`."""
+    for _ in range(TUNING.neighbours):
+        arrays = _Arrays.around(plan, pool.shop, allowed)
+        any_move = _Rules(np.inf, 0.0, allowed[0], allowed[-1], steps=1, operations=np.inf)
+        state, _, _ = _metropolis(
+            pool.shop, arrays, _State(len(plan), plan.early, 0.0, 0.0), any_move, rng
+        )
+        pool.add(_plan_of(arrays.current, state))
+
+
+def _fittest(chains: list[_Chain], pool: Pool, count: int) -> list[_Chain]:
+    """The best chains. One that has fallen into the basin of a better one counts as the worst."""
+    price = float(np.median([chain.price for chain in chains] or [0]))
+    ranked = sorted(chains, key=lambda c: c.estimate.flow_time + price * c.estimate.tardiness)
+    distinct: list[_Chain] = []
+    twins: list[_Chain] = []
+    for chain in ranked:
+        is_twin = any(pool.share_a_basin(chain.plan, better.plan) for better in distinct)
+        (twins if is_twin else distinct).append(chain)
+    return (distinct + twins)[:count]
+
+
+def _run(
+    shop: Shop,
+    chain: _Chain,
+    pool: Pool,
+    temperature: float,
+    allowed: range,
+    effort: Effort,
+    rng: Generator,
+    deadline: Deadline,
+) -> float:
+    """Run `chain` at one temperature. Return the share of its moves after which it was on time."""
+    steps = operations = on_time = 0
+    while steps < effort.steps and operations < effort.operations:
+        arrays = _Arrays.around(chain.plan, shop, allowed)
+        at_once = min(effort.operations - operations, MOST_OPERATIONS_AT_ONCE)
+        steps_left = math.ceil(effort.steps - steps)
+        rules = _Rules(temperature, chain.price, allowed[0], allowed[-1], steps_left, at_once)
+        state = _State(len(chain.plan), chain.plan.early, *chain.estimate)
+        state, best_state, done = _metropolis(shop, arrays, state, rules, rng)
+        chain.plan = _plan_of(arrays.current, state)
+        chain.estimate = pool.add(chain.plan)
+        pool.add(_plan_of(arrays.best, best_state))
+        steps, operations, on_time = np.add((steps, operations, on_time), done)
+        if deadline.passed:
+            break
+    return on_time / steps
+
+
+class _State(NamedTuple):
+    """All about a plan that is not in its array of batches."""
+
+    count: int
+    early: bool
+    flow_time: float
+    tardiness: float
+
+
+class _Arrays(NamedTuple):
+    """What the compiled code works in. Those of batches have room for more than there are."""
+
+    current: np.recarray
+    candidate: np.recarray
+    best: np.recarray
+    timing: Timing
+    tally: np.recarray
+
+    @classmethod
+    def around(cls, plan: Plan, shop: Shop, allowed: range) -> "_Arrays":
+        room = max(min(2 * len(plan) + 10, allowed[-1]), len(plan))
+        current, candidate, best = (
+            np.resize(plan.batches(), room).view(np.recarray) for _ in range(3)
+        )
+        tally = np.zeros(len(shop.orders), TALLY).view(np.recarray)
+        return cls(current, candidate, best, Timing.for_up_to(room, shop), tally)
+
+
+@compilable
+def _copy(source: np.recarray, target: np.recarray, count: int) -> None:
+    for i in range(count):
+        target[i].order, target[i].parts = source[i].order, source[i].parts
+
+
+@compiled
+def _metropolis(
+    shop: Shop, arrays: _Arrays, now: _State, rules: _Rules, rng: Generator
+) -> tuple[_State, _State, tuple[int, int, int]]:
+    """Try moves on the batches `current`, and keep in `best` the least late plan with the least F.
+
+    Return the states of both, and the moves tried, the operations simulated and the moves on time.
+    """
+    current, candidate, best, timing, tally = arrays
+    machines, record = len(shop.stations), now
+    steps = operations = on_time = 0
+    while steps < rules.steps and operations < rules.operations:
+        steps += 1
+        on_time += now.tardiness == 0
+        _copy(current, candidate, now.count)
+        switches_timing = rng.random() < TIMING_SHARE
+        count = (
+            now.count if switches_timing else make_a_move(shop, candidate, now.count, tally, rng)
+        )
+        operations += now.count  # about what a move costs
+        if not rules.fewest_batches <= count <= rules.most_batches:
+            continue
+        early = now.early != switches_timing
+        cost = now.flow_time + rules.price * now.tardiness
+        acceptable = cost - rules.temperature * np.log(1 - rng.random())
+        flow_time, tardiness, passes = settle(
+            shop, candidate[:count], early, timing, ROUGH, True, acceptable
+        )
+        operations += passes * count * machines
+        if flow_time + rules.price * tardiness <= acceptable:
+            now = _State(count, early, flow_time, tardiness)
+            _copy(candidate, current, count)
+            is_as_late = tardiness == record.tardiness
+            if tardiness < record.tardiness or (is_as_late and flow_time < record.flow_time):
+                record = now
+                _copy(candidate, best, count)
+    return now, record, (steps, operations, on_time)
+
+
+def _plan_of(batches: np.recarray, state: _State) -> Plan:
+    used = np.asarray(batches)[: state.count]
+    return Plan(used["order"].copy(), used["parts"].copy(), state.early)
