@@ -1,5 +1,6 @@
 """A shop and its orders: the parameters of Model 1, validated."""
 
+import functools
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
@@ -194,7 +195,7 @@ class Instance(Record):
         """The orders. A shop with `parts` and `due_date` has one, which is named 1."""
         if self.orders:
             return self.orders
-        return (Order.model_construct(name="1", parts=self.parts, due_date=self.due_date),)
+        return _book_of_one(self.parts, self.due_date)
 
     def limits(self, order: Order) -> BatchLimits:
         """How `order` may be split into batches."""
@@ -222,6 +223,11 @@ class Instance(Record):
     def max_batches(self) -> int:
         """The largest N of (29): no more batches than parts, and none under `min_batch`."""
         return sum(self.limits(order).counts[-1] for order in self.book)
+
+
+@functools.lru_cache(maxsize=8)
+def _book_of_one(parts: int, due_date: float) -> tuple[Order, ...]:
+    return (Order.model_construct(name="1", parts=parts, due_date=due_date),)
 
 
 def amended(

@@ -46,16 +46,16 @@ def check_schedule(
             return [Violation(name, f"{name} does not hold one value for each place", np.inf)]
         if not np.isfinite(values).all():
             return [Violation(name, f"{name} holds a value that is not finite", np.inf)]
-    known_orders = range(len(schedule.instance.book))
-    if schedule.sequence.shape != grid[1:] or not np.isin(schedule.sequence, known_orders).all():
+    known_orders = set(range(len(schedule.instance.book)))
+    if schedule.sequence.shape != grid[1:] or set(schedule.sequence.tolist()) - known_orders:
         return [Violation("sequence", "sequence does not give each batch an order", np.inf)]
 
     found = []
     with np.errstate(all="ignore"):
         for name, meaning, errors, corner in _errors(schedule):
-            errors = np.nan_to_num(np.asarray(errors), nan=np.inf, posinf=np.inf)
-            if name in skip or not errors.size or errors.max() <= tolerance:
+            if name in skip or np.all(errors <= tolerance):
                 continue
+            errors = np.where(np.isnan(errors), np.inf, errors)
             index = np.add(np.unravel_index(errors.argmax(), errors.shape), corner)
             labels = ("machine", "batch")[2 - len(index) :]
             place = "".join(f", {label} {i}" for label, i in zip(labels, index, strict=True))

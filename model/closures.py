@@ -42,6 +42,8 @@ class Placement(NamedTuple):
 def closed_in_breaks(schedule: "Schedule") -> Array:
     """The closed hours in the break before each operation, those on its boundaries included."""
     shop, previous = shop_of(schedule.instance), schedule.formulation.previous
+    if not len(shop.closed_at):
+        return np.zeros_like(schedule.start)
     first = np.searchsorted(shop.closed_at, schedule.end[:, previous] - shop.instant, "right")
     last = np.searchsorted(shop.closed_at, schedule.start + shop.instant, "right")
     closed = shop.closed_before[np.maximum(first, last)] - shop.closed_before[first]
@@ -51,6 +53,8 @@ def closed_in_breaks(schedule: "Schedule") -> Array:
 def split_operations(schedule: "Schedule") -> Iterator[tuple[tuple[int, int], list[Stint]]]:
     """The machine and batch, from 0, of each operation that closures split, with its stints."""
     shop, formulation = shop_of(schedule.instance), schedule.formulation
+    if not len(shop.closed_at):
+        return
     first, last = _closures_before(schedule)
     for j, i in np.argwhere(formulation.forgets & (last > first)).tolist():
         station = shop.stations[j, formulation.items[i]]

@@ -6,6 +6,7 @@ What is marked here stays plain Python. With NUMBA_DISABLE_JIT=1 it runs as such
 import functools
 import hashlib
 import logging
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -39,6 +40,7 @@ def compiled(function: Function) -> Function:
 
 @functools.cache
 def _machine_code(functions: tuple[Callable[..., Any], ...]) -> Callable[..., Any]:
+    _import_bare_scipy()
     import numba  # here, since it takes a third of a second
 
     for callee in functions:
@@ -59,6 +61,16 @@ def _machine_code(functions: tuple[Callable[..., Any], ...]) -> Callable[..., An
     except RuntimeError as error:
         log.info("Compiled code cannot be kept for the next run: %s", error)
         return numba.njit(entry, **_OPTIONS)
+
+
+def _import_bare_scipy() -> None:
+    """numba imports SciPy, upon which an import hook of Pyomo's would spend a second on scipy.stats."""
+    finders = list(sys.meta_path)
+    sys.meta_path[:] = [f for f in finders if not type(f).__module__.startswith("pyomo.")]
+    try:
+        import scipy  # noqa: F401
+    finally:
+        sys.meta_path[:] = finders
 
 
 @functools.cache

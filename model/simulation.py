@@ -89,6 +89,11 @@ class Plan:
     def __len__(self) -> int:
         return len(self.sizes)
 
+    @property
+    def key(self) -> bytes:
+        """What two plans share if they differ in their timing at most."""
+        return self.sequence.tobytes() + self.sizes.tobytes()
+
     def batches(self) -> np.recarray:
         batches = np.empty(len(self), BATCH)
         batches["order"], batches["parts"] = self.sequence, self.sizes

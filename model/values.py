@@ -89,9 +89,10 @@ def _put(m: Model, variable: pyo.Var, values: Array, scale: Array | float) -> No
     """Give each free entry of `variable` its value, from an array by [machine,] batch."""
     rows = np.atleast_2d(values).tolist()
     scales = np.atleast_2d(np.broadcast_to(scale, values.shape)).tolist()
+    is_by_machine = values.ndim == 2
     for index, entry in variable.items():
         if not entry.fixed:
-            j, i = index if values.ndim == 2 else (1, index)
+            j, i = index if is_by_machine else (1, index)
             _set(m, entry, rows[j - 1][i - 1], scales[j - 1][i - 1])
 
 

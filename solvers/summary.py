@@ -14,6 +14,7 @@ from ..model.values import restore
 from .binding import binding, duals_of
 from .result import Attempt, Result
 from .search.history import SearchHistory
+from .search.walks import WHOLE_RANGE
 
 MOST_NAMED = 8  # N on which the solver failed
 GIVEN_SIZES = "given sizes"  # the method of `evaluate`
@@ -42,7 +43,7 @@ def summarise(history: SearchHistory, relaxed: SearchHistory | None = None) -> R
             result, shortest_lead_time=min(lead_times) if lead_times and is_one_order else None
         )
 
-    model, m = best.model, best.model.pyomo
+    model, m = best.model, best.model.hand_out()
     restore(best.point)
     if m.component("dual") is None:  # local, so that no later solve is asked for duals
         m.dual = pyo.Suffix(direction=pyo.Suffix.LOCAL)
@@ -96,7 +97,7 @@ def _warnings(history: SearchHistory, relaxed: SearchHistory | None) -> list[str
         )
     untried = (
         set((relaxed or history).allowed) - solutions.keys()
-        if history.method == "whole range"
+        if history.method == WHOLE_RANGE
         else ()
     )
     if untried:

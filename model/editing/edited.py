@@ -1,5 +1,6 @@
 """The model of one batch sequence with the user's edit applied, and what its values amount to."""
 
+import weakref
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cached_property
@@ -11,6 +12,7 @@ from ..build import model_around
 from ..check import Violation, check_schedule
 from ..closures import Placement, placements
 from ..curves import Array
+from ..equations.declare import Model
 from ..equations.maximum import Forgetting
 from ..schedule import Schedule
 from ..starts import SizeLimits
@@ -45,7 +47,18 @@ class EditedModel:
         self.objective = active_objective(self.pyomo)
         self.stalls = False
         self.checks_fully = True
+        # A model is full of cycles, which the garbage collector would take a tenth of a search to
+        # find. So one that no edit or result can hold on to is taken apart as soon as it is dropped.
+        self._take_apart = weakref.finalize(self, self.pyomo.clear)
+        self._take_apart.atexit = False
+        if self.edited:
+            self.hand_out()
         self._built_around = None if self.edited else start  # until the first load
+
+    def hand_out(self) -> Model:
+        """The Pyomo model, for use after this object is gone."""
+        self._take_apart.detach()
+        return self.pyomo
 
     def suits(self, start: Schedule) -> bool:
         """Whether this is also the model of `start`."""
@@ -107,7 +120,10 @@ class EditedModel:
 
     @cached_property
     def _integers(self) -> list[VarData]:
-        return [variable for variable in every(self.pyomo) if variable.is_integer()]
+        m = self.pyomo
+        if not (self.edited or self.instance.whole_parts or m.component("remembers") is not None):
+            return []
+        return [variable for variable in every(m) if variable.is_integer()]
 
     @cached_property
     def _bundles(self) -> dict[int, VarData]:

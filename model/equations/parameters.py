@@ -50,14 +50,18 @@ def declare_sets(m: Model, formulation: "Formulation") -> None:
     instance, (k, n) = formulation.instance, formulation.forgets.shape
     forgetful = [j for j, forgets in enumerate(formulation.forgets.any(axis=1), 1) if forgets]
     previous = {i: p + 1 for i, p in enumerate(formulation.previous.tolist(), 1) if p >= 0}
-    m.machines = pyo.RangeSet(k, doc="Machines j = 1 … k, in routing order.")
-    m.upstream_machines = pyo.RangeSet(k - 1, doc="Machines j < k.")
-    m.downstream_machines = pyo.RangeSet(2, k, doc="Machines j > 1.")
-    m.forgetting_machines = pyo.Set(initialize=forgetful, doc="Machines whose operator forgets.")
-    m.batches = pyo.RangeSet(n, doc="Batches i = 1 … N, counted backward from the due date.")
-    m.batches_after_first = pyo.RangeSet(2, n, doc="Batches i > 1.")
+    m.machines = _range(1, k, doc="Machines j = 1 … k, in routing order.")
+    m.upstream_machines = _range(1, k - 1, doc="Machines j < k.")
+    m.downstream_machines = _range(2, k, doc="Machines j > 1.")
+    m.forgetting_machines = pyo.Set(
+        initialize=forgetful, dimen=1, doc="Machines whose operator forgets."
+    )
+    m.batches = _range(1, n, doc="Batches i = 1 … N, counted backward from the due date.")
+    m.batches_after_first = _range(2, n, doc="Batches i > 1.")
     m.batches_after_break = pyo.Set(
-        initialize=list(previous), doc="Batches that follow a break: all but an item's first."
+        initialize=list(previous),
+        dimen=1,
+        doc="Batches that follow a break: all but an item's first.",
     )
 
     book = instance.book
@@ -82,6 +86,11 @@ def declare_sets(m: Model, formulation: "Formulation") -> None:
     _declare(m, instance, "item_of", [m.batches], item_of, "The item of a batch.")
     meaning = "The batch of the same item that is made before: i + 1, if there is one item."
     _declare(m, instance, "previous", [m.batches_after_break], previous, meaning)
+
+
+def _range(first: int, last: int, doc: str) -> pyo.Set:
+    """As a RangeSet, but several times as quick to go through."""
+    return pyo.Set(initialize=range(first, last + 1), dimen=1, doc=doc)
 
 
 def declare_parameters(m: Model, formulation: "Formulation") -> None:
@@ -129,10 +138,11 @@ def _declare_by_order(m: Model, instance: Instance) -> None:
 
 def _declare_by_machine(m: Model, instance: Instance, symbol: Symbol) -> None:
     by_batch, shared, differing = {}, {}, set()
+    items = list(m.item_of.items())
     for j, machine in enumerate(instance.machines, 1):
         given = getattr(machine, symbol.key)
         by_item = {item: for_item(given, item) for item in m.ordered_items}
-        by_batch |= {(j, i): by_item[item] for i, item in m.item_of.items()}
+        by_batch |= {(j, i): by_item[item] for i, item in items}
         if len(values := set(by_item.values())) > 1:
             differing.add(j)
         elif (value := values.pop()) is not None:

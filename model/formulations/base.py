@@ -37,10 +37,10 @@ class Formulation(ABC):
     sets_up_first: ClassVar[bool]  # whether (21) makes room for each machine's first set-up
     breaks_cancel: ClassVar[bool]  # whether I drops out of (23) and (24), so that α can run away
 
-    def __init__(self, instance: Instance, sequence: Indices | None) -> None:
+    def __init__(self, instance: Instance, sequence: Indices) -> None:
         shop = shop_of(instance)
         self.instance, self.experience_cap = instance, shop.experience_cap
-        self.sequence = np.zeros(1, np.int64) if sequence is None else sequence
+        self.sequence = sequence
         self.orders = _columns(np.asarray(shop.orders)[self.sequence], ORDER)
         self.items = self.orders.item_number
         self.stations = _columns(np.asarray(shop.stations)[:, self.items], STATION)

@@ -33,6 +33,7 @@ IPOPT_OPTIONS = {
     "bound_push": 1e-4,
     "max_iter": 1000,
 }
+_FROM_AFAR = {"mu_init": 1e-3, "bound_push": 1e-2}
 GAP = 1e-6  # relative: a global solver is asked to close its gap to this
 _TOLERANCE = re.compile(r"gap|tol|stop|delta|(?<!st)eps|accept", re.IGNORECASE)
 _SHORT_CUT = re.compile(r"cut_?off|art_lower|target|firstfeas|firstloc", re.IGNORECASE)
@@ -81,7 +82,7 @@ class Backend:
         """This solver, set for a start that may be far from a solution."""
         if self.name not in IPOPT_FAMILY:
             return self
-        return replace(self, options={"mu_init": 1e-3, "bound_push": 1e-2} | dict(self.options))
+        return replace(self, options=_FROM_AFAR | dict(self.options))
 
     def cautions(self) -> list[str]:
         """What a user of this solver should be told."""

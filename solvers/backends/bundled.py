@@ -39,6 +39,9 @@ _TUNED = IPOPT_OPTIONS | {
     "mumps_pivot_order": 0,
     "mumps_mem_percent": 100,
     "min_refinement_steps": 0,
+    "constr_mult_init_max": 0,  # to estimate the first multipliers costs more than it saves
+    "mu_init": 1e-6,
+    "fast_step_computation": "yes",
     "acceptable_constr_viol_tol": 1e-8,
 }
 # Bonmin's adaptive barrier can call a feasible root infeasible, and its pump spends 200 solves on
@@ -143,10 +146,15 @@ class Bundled(Backend):
         if seconds is not None:
             own["time_limit" if self.integers else "max_wall_time"] = max(seconds, 1e-3)
         settings[self.name] = own | dict(self.options)
-        try:
-            return casadi.nlpsol("flowbatch", self.name, nlp.graph.problem, settings)
-        except RuntimeError as error:
-            raise self._bad_option(log, str(error)) from error
+        known_settings, solver = nlp.graph.last_solver
+        if known_settings != settings[self.name] or self.integers:
+            try:
+                solver = casadi.nlpsol("flowbatch", self.name, nlp.graph.problem, settings)
+            except RuntimeError as error:
+                raise self._bad_option(log, str(error)) from error
+            if not self.integers and nlp.graph.is_small:
+                nlp.graph.last_solver = settings[self.name], solver
+        return solver
 
     def _bad_option(self, log: io.StringIO, detail: str = "") -> InputError:
         lines = (detail or log.getvalue()).strip().splitlines()

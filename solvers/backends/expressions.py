@@ -14,6 +14,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import casadi
+from pyomo.core.base.constraint import ConstraintData
 from pyomo.core.base.var import VarData
 from pyomo.core.expr import numeric_expr as nodes
 from pyomo.core.expr import relational_expr as relations
@@ -54,6 +55,10 @@ _CASADI: dict[str, Any] = {name: getattr(casadi, name) for name in _UNARY.split(
 }
 
 
+_LIMITS_OF_A_DIFFERENCE = {
+    relations.EqualityExpression: (0, 0),
+    relations.InequalityExpression: (None, 0),
+}
 _PLAIN = (float, int)
 _SIGNS = {nodes.SumExpression: 1, nodes.LinearExpression: 1, nodes.NegationExpression: -1}
 _PRODUCTS = (nodes.ProductExpression, nodes.MonomialTermExpression)
@@ -85,6 +90,17 @@ class Terms:
     def add_row(self, expression: Any, weight: float = 1.0) -> None:
         self.constant.append(0.0)
         self._add((expression,), weight, len(self.constant) - 1)
+
+    def add_constraint(self, row: ConstraintData) -> tuple[float | None, float | None]:
+        """Add the body of `row`, and return its limits."""
+        relation = row.expr
+        if relation.__class__ in _LIMITS_OF_A_DIFFERENCE and all(map(_is_variable, relation.args)):
+            self.add_row(relation.args[0])  # Pyomo would first build the difference of the sides
+            self._add(relation.args[1:], -1.0, len(self.constant) - 1)
+            return _LIMITS_OF_A_DIFFERENCE[relation.__class__]
+        lower, body, upper = row.to_bounded_expression(evaluate_bounds=True)
+        self.add_row(body)
+        return lower, upper
 
     def _column(self, variable: Any) -> int:
         column = self._columns.get(id(variable))
@@ -174,6 +190,10 @@ def _value_or_nan(term: Any) -> float:
         return float(value(term, exception=False))
     except (ArithmeticError, TypeError, ValueError):
         return math.nan
+
+
+def _is_variable(node: Any) -> bool:
+    return node.__class__ not in native_numeric_types and node.is_potentially_variable()
 
 
 def _is_constant(node: Any) -> bool:

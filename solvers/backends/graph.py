@@ -94,6 +94,8 @@ class Graph:
             "nlp_jac_g": casadi.Function("nlp_jac_g", [z, p], [g, jacobian]),
             "nlp_hess_l": casadi.Function("nlp_hess_l", [z, p, sigma, lam], [hessian]),
         }
+        self.is_small = size <= SMALL
+        self.last_solver: tuple[object, casadi.Function] = (None, None)  # with its options
         self.problem = casadi.Function("nlp", [z, p], [f, g], ["x", "p"], ["f", "g"])
 
     def parameters(self, origin: Array, scale: Array, constants: Array, weights: Array) -> Array:

@@ -28,9 +28,7 @@ class Nlp:
         terms, limits = Terms(), []
         terms.add_row(0 if objective is None else objective.expr, self.sense)
         for row in self.constraints:
-            lower, body, upper = row.to_bounded_expression(evaluate_bounds=True)
-            terms.add_row(body)
-            limits.append((lower, upper))
+            limits.append(terms.add_constraint(row))
         self.variables = terms.variables
         self.discrete = [not relax and not entry.is_continuous() for entry in self.variables]
 

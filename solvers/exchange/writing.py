@@ -56,7 +56,7 @@ def export(instance: Source, path: str | Path, *, names: bool = True, **keywords
     if model is None:
         if settings.batches is None:
             return Export((), "Nothing was written: no N gave a schedule. Name an N.", result)
-        model = unsolved(instance, settings).pyomo
+        model = unsolved(instance, settings).hand_out()
         meaning = "The exact model. No schedule was found, so it starts from a simulated one."
         if ending == ".lp" and not is_quadratic(model):
             return Export(

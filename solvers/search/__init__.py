@@ -3,13 +3,13 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.random import Generator
 
 from ...data import InputError, Instance
-from ...model.parameters import shop_of
 from ..settings import Deadline, Settings
 from .history import SearchHistory
 from .pool import Pool
-from .proposals import explore, solve_the_best
+from .proposals import explore, pool_for, solve_the_best
 from .tuning import TUNING
 from .walks import WALKS, walk
 from .whole_parts import round_and_time
@@ -30,14 +30,15 @@ def search(
 def _default_search(
     instance: Instance, settings: Settings, deadline: Deadline
 ) -> tuple[SearchHistory, SearchHistory | None]:
-    rng, pool = np.random.default_rng(settings.seed), Pool(shop_of(instance))
+    rng = np.random.default_rng(settings.seed)
     if not instance.whole_parts:
-        history = _with_fractions(instance, SearchHistory(instance, settings, deadline), pool, rng)
+        history = SearchHistory(instance, settings, deadline)
+        _with_fractions(instance, history, rng)
         history.confirm()
         return history, None
 
     relaxed = SearchHistory(_relaxed(instance), settings, deadline.part(TUNING.fractions_share))
-    _with_fractions(instance, relaxed, pool, rng)
+    pool = _with_fractions(instance, relaxed, rng)
     if relaxed.ending == "interrupted":
         deadline = Deadline.after(TUNING.grace_seconds)
     history, relaxed.deadline = SearchHistory(instance, settings, deadline), deadline
@@ -50,26 +51,24 @@ def _default_search(
     return history, relaxed
 
 
-def _with_fractions(
-    instance: Instance, history: SearchHistory, pool: Pool, rng: np.random.Generator
-) -> SearchHistory:
-    """Walk over N if there is one order, and then anneal if there may be other basins."""
+def _with_fractions(instance: Instance, history: SearchHistory, rng: Generator) -> Pool:
+    """Walk over N if there is one order, and then anneal for other basins and sequences."""
     with history.stoppable():
         if len(instance.book) == 1:
             walk(history)
-        elif history.method == "auto":
-            history.method = "annealing"
-        # With a batch time of t·Q², large batches never pay, and F has shown only one basin.
-        has_basins = instance.formulation == "physical" and history.method != "algorithm1"
-        if has_basins and history.allowed_by_simulation:
-            if history.solutions:
-                history.stop_if_over()
-            explore(pool, instance, history, rng)
+    pool = pool_for(instance, history)
+    # With a batch time of t·Q², large batches never pay, and F has shown only one basin.
+    has_basins = instance.formulation == "physical" and history.method != "algorithm1"
+    if has_basins and pool.counts and not history.ending:
+        with history.stoppable():
+            explore(pool, history, rng)
             solve_the_best(pool, history)
-    if not history.solutions and len(pool) and not instance.whole_parts:  # Ctrl-C came first
+    if len(pool) and not (
+        history.solutions or instance.whole_parts
+    ):  # Ctrl-C came before any solve
         history.deadline = Deadline.after(TUNING.grace_seconds)
         history.solve_from(pool.best()[0])
-    return history
+    return pool
 
 
 def _branch_from(found: SearchHistory, settings: Settings, deadline: Deadline) -> SearchHistory:

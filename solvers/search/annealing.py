@@ -40,10 +40,17 @@ class _Rules(NamedTuple):
 
     temperature: float
     price: float
-    fewest_batches: int
-    most_batches: int
     steps: int
     operations: float
+    fewest_batches: int
+    most_batches: int
+    keeps_sequence: bool
+
+    @classmethod
+    def of(cls, pool: Pool, temperature: float, price: float, effort: Effort) -> "_Rules":
+        operations = min(effort.operations, MOST_OPERATIONS_AT_ONCE)
+        limits = pool.counts[0], pool.counts[-1], pool.sequence is not None
+        return cls(float(temperature), price, math.ceil(effort.steps), float(operations), *limits)
 
 
 @dataclass
@@ -60,17 +67,15 @@ class _Chain:
 def anneal(
     pool: Pool,
     starts: list[Plan],
-    allowed: range,
     effort: Effort,
     hottest: float,
     rng: Generator,
     deadline: Deadline,
 ) -> None:
-    """Anneal from each of `starts`, with a number of batches that is `allowed`, and fill `pool`.
+    """Anneal from each of `starts`, and fill `pool`.
 
     If the deadline would come first, it cools faster.
     """
-    shop = pool.shop
     chains = [_Chain(plan, pool.add(plan), pool.price_of(TUNING.late_price)) for plan in starts]
     chains = [chain for chain in chains if chain.cost < math.inf]
     survivors = np.geomspace(
@@ -83,7 +88,7 @@ def anneal(
             temperature = share * chains[0].estimate.flow_time / len(chain.plan)
             own_effort = effort.times(1 / TUNING.levels / len(chains))
             own_deadline = level_deadline.part(1 / (len(chains) - place))
-            on_time = _run(shop, chain, pool, temperature, allowed, own_effort, rng, own_deadline)
+            on_time = _run(chain, pool, temperature, own_effort, rng, own_deadline)
             step = TUNING.price_step if on_time < TUNING.on_time_share else 1 / TUNING.price_step
             limits = pool.price_of(TUNING.lowest_price), pool.price_of(TUNING.highest_price)
             chain.price = float(np.clip(chain.price * step, *limits))
@@ -92,11 +97,11 @@ def anneal(
             return
 
 
-def add_neighbours(pool: Pool, plan: Plan, allowed: range, rng: Generator) -> None:
+def add_neighbours(pool: Pool, plan: Plan, rng: Generator) -> None:
     """Add plans that are one move from `plan`."""
     for _ in range(TUNING.neighbours):
-        arrays = _Arrays.around(plan, pool.shop, allowed)
-        any_move = _Rules(np.inf, 0.0, allowed[0], allowed[-1], steps=1, operations=np.inf)
+        arrays = _Arrays.around(plan, pool)
+        any_move = _Rules.of(pool, np.inf, 0.0, Effort(1, np.inf))
         state, _, _ = _metropolis(
             pool.shop, arrays, _State(len(plan), plan.early, 0.0, 0.0), any_move, rng
         )
@@ -116,11 +121,9 @@ def _fittest(chains: list[_Chain], pool: Pool, count: int) -> list[_Chain]:
 
 
 def _run(
-    shop: Shop,
     chain: _Chain,
     pool: Pool,
     temperature: float,
-    allowed: range,
     effort: Effort,
     rng: Generator,
     deadline: Deadline,
@@ -128,12 +131,11 @@ def _run(
     """Run `chain` at one temperature. Return the share of its moves after which it was on time."""
     steps = operations = on_time = 0
     while steps < effort.steps and operations < effort.operations:
-        arrays = _Arrays.around(chain.plan, shop, allowed)
-        at_once = min(effort.operations - operations, MOST_OPERATIONS_AT_ONCE)
-        steps_left = math.ceil(effort.steps - steps)
-        rules = _Rules(temperature, chain.price, allowed[0], allowed[-1], steps_left, at_once)
+        arrays = _Arrays.around(chain.plan, pool)
+        left = Effort(effort.steps - steps, effort.operations - operations)
+        rules = _Rules.of(pool, temperature, chain.price, left)
         state = _State(len(chain.plan), chain.plan.early, *chain.estimate)
-        state, best_state, done = _metropolis(shop, arrays, state, rules, rng)
+        state, best_state, done = _metropolis(pool.shop, arrays, state, rules, rng)
         chain.plan = _plan_of(arrays.current, state)
         chain.estimate = pool.add(chain.plan)
         pool.add(_plan_of(arrays.best, best_state))
@@ -162,8 +164,9 @@ class _Arrays(NamedTuple):
     tally: np.recarray
 
     @classmethod
-    def around(cls, plan: Plan, shop: Shop, allowed: range) -> "_Arrays":
-        room = max(min(2 * len(plan) + 10, allowed[-1]), len(plan))
+    def around(cls, plan: Plan, pool: Pool) -> "_Arrays":
+        shop = pool.shop
+        room = max(min(2 * len(plan) + 10, pool.counts[-1]), len(plan))
         current, candidate, best = (
             np.resize(plan.batches(), room).view(np.recarray) for _ in range(3)
         )
@@ -175,6 +178,14 @@ class _Arrays(NamedTuple):
 def _copy(source: np.recarray, target: np.recarray, count: int) -> None:
     for i in range(count):
         target[i].order, target[i].parts = source[i].order, source[i].parts
+
+
+@compilable
+def _have_one_sequence(one: np.recarray, other: np.recarray, count: int) -> bool:
+    i = 0
+    while i < count and one[i].order == other[i].order:
+        i += 1
+    return i == count
 
 
 @compiled
@@ -198,6 +209,8 @@ def _metropolis(
         )
         operations += now.count  # about what a move costs
         if not rules.fewest_batches <= count <= rules.most_batches:
+            continue
+        if rules.keeps_sequence and not _have_one_sequence(current, candidate, count):
             continue
         early = now.early != switches_timing
         cost = now.flow_time + rules.price * now.tardiness

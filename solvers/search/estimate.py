@@ -3,6 +3,7 @@
 import math
 
 from ...data import Instance
+from ...data.instance import batch_limit
 from ...model.parameters import shop_of
 from ...model.simulation import estimate
 from ...model.starts import first_plan
@@ -10,9 +11,10 @@ from ..single.solution import Outcome, Rank
 from .bracket import bracket
 
 
-def estimate_batches(instance: Instance, allowed: range) -> int:
+def estimate_batches(instance: Instance) -> int:
     """The N whose usual shapes of sizes have the least F, or are the least late."""
     shop = shop_of(instance)
+    allowed = range(instance.min_batches, min(instance.max_batches, batch_limit(instance)) + 1)
 
     def rank_of(batches: int) -> Rank:
         flow_time, tardiness = estimate(shop, first_plan(instance, batches))

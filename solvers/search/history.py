@@ -15,7 +15,7 @@ from ...model.starts import by_due_date, sequence_named, shaped_plans, stretched
 from ...model.values import restore
 from ..backends.base import noting_ctrl_c
 from ..settings import Deadline, Settings
-from ..single.solution import AS_GOOD, Solution
+from ..single.solution import AS_GOOD, Outcome, Solution
 from ..single.solver import SequenceSolver
 from .estimate import estimate_batches
 from .tuning import TUNING
@@ -35,6 +35,7 @@ class SearchHistory:
         incumbent: The best of those that have a schedule, with its model.
         method: The name of the search, for the result.
         ending: Why it was cut short, if it was.
+        work: The operations in all the models solved, weighted by what each solve costs.
         solves_to_come: How many branch-and-bound solves are to share the time limit.
     """
 
@@ -44,11 +45,15 @@ class SearchHistory:
         self.solver = SequenceSolver(instance, settings)
         self.solutions: dict[int, Solution] = {}
         self.incumbent: Solution | None = None
-        self.method = "fixed" if settings.batches else settings.search
+        self.method = settings.search if len(instance.book) == 1 else "annealing"
+        if settings.batches:
+            self.method = "fixed"
         self.solver_name = settings.backend.name
         self.warnings: list[str] = []
         self.ending: Literal["time_limit", "interrupted"] | None = None
+        self.work = 0
         self.solves_to_come = 1
+        self._timed: dict[bytes, Solution] = {}
 
     @property
     def allowed(self) -> range:
@@ -63,14 +68,6 @@ class SearchHistory:
             best = self.incumbent.batches if self.incumbent else 0
             most = max(instance.parts, best + 1)  # (29) has N ≤ n, but no row of the model does
         return range(fewest, min(most, batch_limit(instance)) + 1)
-
-    @property
-    def allowed_by_simulation(self) -> range:
-        """Those of them that the instance's own limits allow, since the simulator knows no others."""
-        instance, allowed = self.instance, self.allowed
-        return range(
-            max(allowed[0], instance.min_batches), min(allowed[-1], instance.max_batches) + 1
-        )
 
     @property
     def is_one_model(self) -> bool:
@@ -88,21 +85,23 @@ class SearchHistory:
     @cached_property
     def estimate(self) -> int:
         """A guess at the best N, by simulation."""
-        return estimate_batches(self.instance, self.allowed_by_simulation)
+        return self.settings.batches or estimate_batches(self.instance)
 
     def ranked(self) -> list[Solution]:
         return sorted(
             self.solutions.values(), key=lambda solution: (solution.rank, solution.batches)
         )
 
-    def solve_count(self, batches: int) -> Solution:
+    def solve_count(self, batches: int, restart: bool = True) -> Solution:
         """The solution for N = `batches` of one order, which is solved if it is new."""
         if batches not in self.solutions:
             shapes = shaped_plans(self.instance, by_due_date(self.instance, batches))
             if solved := [found.schedule for found in self.solutions.values() if found.schedule]:
                 nearest = min(solved, key=lambda schedule: abs(schedule.batches - batches))
+                if abs(nearest.batches - batches) == 1 < batches / TUNING.like_its_neighbour:
+                    del shapes[1:]  # all but equal sizes
                 shapes.insert(0, Plan.of_one_order(stretched(nearest.sizes, batches)))
-            self.record(self.solver.optimise(shapes, self.next_deadline()))
+            self.record(self.solver.optimise(shapes, self.next_deadline(), restart))
         return self.solutions[batches]
 
     def solve_from(self, plan: Plan) -> Solution:
@@ -111,8 +110,11 @@ class SearchHistory:
         return self.record(self.solver.optimise([plan], self.next_deadline(), restart=is_new))
 
     def time(self, plan: Plan) -> Solution:
-        """Optimise the times of `plan`, and keep its sizes."""
-        return self.record(self.solver.time(plan, self.next_deadline()))
+        """Optimise the times of `plan` and keep its sizes, unless that has been done."""
+        if plan.key not in self._timed:
+            solution = self.record(self.solver.time(plan, self.next_deadline()))
+            self._timed[plan.key] = solution.without_model()
+        return self._timed[plan.key]
 
     def next_deadline(self) -> Deadline:
         """The deadline of the next solve. The first is made however late it is."""
@@ -124,6 +126,9 @@ class SearchHistory:
         """Enter `solution` if it beats what its N has by `margin`, which may be negative."""
         self.warnings += solution.warnings
         self.solver_name = solution.solver or self.solver_name
+        if solution.status != "ruled_out":
+            weight = 1 if solution.rank.outcome <= Outcome.LATE else TUNING.cost_of_a_failure
+            self.work += weight * self.cost_of_solving(solution.batches)
         if solution.interrupted:
             self.ending = "interrupted"
         attempt, known = solution.attempt(), self.solutions.get(solution.batches)

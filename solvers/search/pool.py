@@ -5,16 +5,25 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...model.parameters import Shop
+from ...data import Instance
+from ...model.curves import Indices
+from ...model.parameters import shop_of
 from ...model.simulation import Estimate, Plan, estimate
 from .tuning import TUNING
 
 
 class Pool:
-    """Plans with their estimates. Each is kept once, with the better of its two timings."""
+    """Plans with their estimates. Each is kept once, with the better of its two timings.
 
-    def __init__(self, shop: Shop) -> None:
-        self.shop = shop
+    They are plans for `instance`, with a number of batches that both it and `counts` allow, and
+    with this `sequence` if one is given.
+    """
+
+    def __init__(self, instance: Instance, counts: range, sequence: Indices | None = None) -> None:
+        self.instance, self.sequence = instance, sequence
+        self.shop = shop = shop_of(instance)
+        fewest, most = max(counts[0], instance.min_batches), min(counts[-1], instance.max_batches)
+        self.counts = range(fewest, most + 1)
         self._plans: dict[bytes, tuple[Plan, Estimate]] = {}
         self._holding_cost = float(shop.orders.weight @ shop.orders.parts)
 
@@ -30,7 +39,7 @@ class Pool:
 
     def add(self, plan: Plan) -> Estimate:
         found = estimate(self.shop, plan)
-        key = plan.sequence.tobytes() + plan.sizes.tobytes()
+        key = plan.key
         if key not in self._plans or self.cost(found) < self.cost(self._plans[key][1]):
             self._plans[key] = plan, found
         return found

@@ -1,11 +1,17 @@
 """Whole sizes near fractional ones."""
 
 import numpy as np
+import pyomo.environ as pyo
 
 from ...data import Instance
 from ...model.curves import Array
+from ...model.editing.edited import EditedModel
+from ...model.editing.elastic import switched_off
+from ...model.schedule import Schedule
 from ...model.simulation import Plan
 from ...model.starts import SLACK, SizeLimits, fit_sizes
+from ..backends.tangent import solve_tangent
+from ..settings import Deadline
 
 OFFSETS = (0.5, 0.1, 0.9, 0.3, 0.7)  # added to each running total before it is rounded down
 
@@ -31,6 +37,27 @@ def roundings(instance: Instance, plan: Plan, limits: SizeLimits | None = None) 
         Plan(plan.sequence, np.array(sizes), plan.early)
         for sizes in dict.fromkeys(map(tuple, ways))
     ]
+
+
+def nearest_whole(model: EditedModel, optimum: Schedule, deadline: Deadline) -> Plan | None:
+    """Whole sizes near `optimum` that meet the model's tangent at its present values, if any do.
+
+    Unlike a plain rounding, this minds every constraint of an edit, if only to the first order.
+    """
+    m, wanted = model.pyomo, optimum.sizes
+    m.flowbatch_rounding = block = pyo.Block()
+    block.change = pyo.Var(m.batches, bounds=(0, None), initialize=0)
+    block.rows = pyo.ConstraintList()
+    for i, size in m.Q.items():
+        block.rows.add(block.change[i] >= size - wanted[i - 1])
+        block.rows.add(block.change[i] >= wanted[i - 1] - size)
+    block.distance = pyo.Objective(expr=sum(block.change.values()))
+    try:
+        with switched_off([model.objective]):
+            is_found = solve_tangent(m, deadline.remaining)
+    finally:
+        m.del_component(block)
+    return Plan(optimum.sequence, model.schedule().sizes.round()) if is_found else None
 
 
 def _whole_numbers(numbers: Array) -> Array:

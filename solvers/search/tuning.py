@@ -18,6 +18,8 @@ class Tuning:
     """Algorithm 1 stops after so many infeasible N in a row that come no nearer to a schedule."""
     failure_patience: int = 25
     """Or after so many that tell nothing, such as a solver's failures."""
+    like_its_neighbour: int = 8
+    """Beyond this N, the sizes of N ± 1 are so good a start that the usual shapes are not tried."""
     first_stride: float = 0.03
     """The bracket's first step, as a share of N: about how far off the estimate tends to be."""
     resolution: float = 0.025
@@ -32,6 +34,8 @@ class Tuning:
     """It looks past up to so many N in a row on which the solver failed."""
     cheap_operations: int = 6000
     """Under an edit, every N is tried if their models have no more operations, as on paper:12."""
+    cost_of_a_failure: int = 4
+    """How many plain solves one counts for that finds nothing: IPOPT takes long to give up."""
     branching_weight: int = 10
     """How many plain solves a branch and bound counts for."""
 
@@ -90,12 +94,20 @@ class Tuning:
     """Random moves from the best whole sizes, which find the runners-up for the model to time."""
     whole_proposals: int = 8
     """The most whole sizes that the model times, beside the plain roundings."""
+    plain_roundings: int = 3
+    """Under an edit, how many roundings of each optimum with fractions the model times."""
+    tangents: int = 3
+    """If the edit does not admit them, how many roundings that mind it are tried."""
+    rounding_share: float = 0.3
+    """Those roundings may take this share of the work that the search with fractions took."""
     rounded_counts: int = 5
     """Under an edit, how many N in a row are rounded without improvement."""
     most_rounded_counts: int = 60
     """And how many, while none has given a schedule. An edit may suit only a few N."""
     node_operations: int = 3000
     """Under an edit, Bonmin's nodes for one N, times the operations of its model."""
+    unfinished_searches: int = 2
+    """It is not run for further N once it has used them up so often."""
     fewest_nodes: int = 2
     """It is not run if it would get fewer nodes than this for each batch."""
 

@@ -8,6 +8,8 @@ from .bracket import bracket, spread
 from .history import SearchHistory
 from .tuning import TUNING
 
+WHOLE_RANGE = "whole range"  # the walk of `auto` under an edit
+
 
 def bracket_from_estimate(history: SearchHistory) -> None:
     _bracket_from(history, history.estimate)
@@ -29,13 +31,13 @@ def whole_range(history: SearchHistory) -> None:
     first = history.estimate
     _bracket_from(history, first)
     if sum(map(history.cost_of_solving, history.allowed)) <= TUNING.cheap_operations:
-        for batches in sorted(history.allowed, key=lambda n: abs(n - first)):
-            history.solve_count(batches)
+        others = sorted(history.allowed, key=lambda batches: abs(batches - first))
     else:
-        for batches in spread(first, history.allowed):
-            is_cheap = history.cost_of_solving(batches) <= TUNING.cheap_operations / TUNING.farthest
-            if is_cheap or batches <= TUNING.spread_ratio * first + 1:
-                history.solve_count(batches)
+        cheap = TUNING.cheap_operations / TUNING.farthest
+        most = max(cheap / history.cost_of_solving(1), TUNING.spread_ratio * first + 1)
+        others = [batches for batches in spread(first, history.allowed) if batches <= most]
+    for batches in others:
+        history.solve_count(batches, restart=history.incumbent is None)
     _bracket_from(history, history.ranked()[0].batches)
 
 
@@ -64,7 +66,7 @@ def walk(history: SearchHistory) -> None:
 
 def _choose(history: SearchHistory) -> str:
     if history.settings.edited:
-        return "whole range"
+        return WHOLE_RANGE
     is_the_papers = formulation_of(history.instance).size_power == 2
     return (
         "algorithm1" if is_the_papers and history.estimate <= TUNING.algorithm1_up_to else "bracket"

@@ -1,5 +1,6 @@
 """Whole parts: round the optima with fractions, anneal the roundings, and let the model time them."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from numpy.random import Generator
@@ -7,13 +8,16 @@ from numpy.random import Generator
 from ...model.simulation import Plan, at_best, simulate
 from ...model.starts import stretched
 from ..backends.bundled import Bundled
-from ..single.solution import Outcome, Solution
+from ..settings import Deadline
+from ..single.solution import Outcome, Rank, Solution
+from ..single.verify import IPOPT_NOISE
 from .annealing import add_neighbours, anneal
 from .history import SearchHistory
 from .pool import Pool
-from .proposals import effort_for
-from .rounding import roundings
+from .proposals import effort_for, simulated_flow_time_of_incumbent
+from .rounding import nearest_whole, roundings
 from .tuning import TUNING
+from .walks import WHOLE_RANGE
 
 
 def round_and_time(
@@ -21,44 +25,37 @@ def round_and_time(
 ) -> None:
     """Fill `history` with whole sizes. `relaxed` is the search with fractions, and `pool` its plans."""
     if history.settings.edited:
-        _round_each_count(history, relaxed)
-    elif not history.is_over:
-        _anneal_roundings(history, relaxed, pool, rng)
-    else:
-        for plan in _roundings_of(history, relaxed.ranked()[:1]):
-            pool.add(plan)
+        history.solver.explains = relaxed.incumbent is None
+        _time_plain_roundings(history, relaxed)
+    _add_roundings(pool, relaxed)
+    if len(pool) and not history.is_over:
+        _anneal_the_best(pool, rng, history.deadline.part(TUNING.annealing_share))
     _time_the_best(history, pool)
+    if history.settings.edited:
+        _branch_on_sizes(history, relaxed)
 
 
-def _roundings_of(history: SearchHistory, solutions: list[Solution]) -> list[Plan]:
-    plans = (found.plan for found in solutions if found.rank.outcome <= Outcome.LATE)
-    return [whole for plan in plans if plan for whole in roundings(history.instance, plan)]
+def _add_roundings(pool: Pool, relaxed: SearchHistory) -> None:
+    optima = [found.plan for found in relaxed.ranked() if found.rank.outcome <= Outcome.LATE]
+    plans = [plan for plan in optima[: TUNING.proposals] if plan]
+    if plans and len(pool.instance.book) == 1:
+        plans += _with_other_counts(plans[0], pool.counts)
+    for plan in plans:
+        for whole in roundings(pool.instance, plan):
+            for timed in whole.both_timings():
+                pool.add(timed)
 
 
-def _anneal_roundings(
-    history: SearchHistory, relaxed: SearchHistory, pool: Pool, rng: Generator
-) -> None:
-    instance, allowed = history.instance, history.allowed_by_simulation
-    best = relaxed.ranked()[: TUNING.proposals]
-    for plan in _roundings_of(history, best):
-        for timed in plan.both_timings():
-            pool.add(timed)
-    if best and best[0].plan and len(instance.book) == 1:
-        for plan in _with_other_counts(best[0].plan, allowed):
-            for whole in roundings(instance, plan)[:2]:
-                pool.add(whole)
-    if not len(pool):
-        return
+def _anneal_the_best(pool: Pool, rng: Generator, deadline: Deadline) -> None:
     starts: list[Plan] = []
     for plan, _ in pool.ranked():
-        if len(starts) < TUNING.rounded_chains and not any(
-            pool.share_a_basin(plan, s) for s in starts
-        ):
+        if not any(pool.share_a_basin(plan, start) for start in starts):
             starts.append(plan)
-    effort = effort_for(instance, len(starts[0])).times(TUNING.rounding_effort)
-    deadline = history.deadline.part(TUNING.annealing_share)
-    anneal(pool, starts, allowed, effort, TUNING.warm, rng, deadline)
-    add_neighbours(pool, pool.best()[0], allowed, rng)
+        if len(starts) == TUNING.rounded_chains:
+            break
+    effort = effort_for(pool.instance, len(starts[0])).times(TUNING.rounding_effort)
+    anneal(pool, starts, effort, TUNING.warm, rng, deadline)
+    add_neighbours(pool, pool.best()[0], rng)
 
 
 def _with_other_counts(plan: Plan, allowed: range) -> list[Plan]:
@@ -69,62 +66,96 @@ def _with_other_counts(plan: Plan, allowed: range) -> list[Plan]:
 
 
 def _time_the_best(history: SearchHistory, pool: Pool) -> None:
-    solves = operations = 0
+    solves, work_before = 0, history.work
     for plan, estimated in pool.ranked():
         best = history.incumbent
-        operations_then = operations + history.cost_of_solving(len(plan))
-        is_spent = solves > 0 and operations_then > TUNING.proposal_operations
-        if solves >= TUNING.whole_proposals or (best and is_spent):
+        work = history.work - work_before + history.cost_of_solving(len(plan))
+        if solves == TUNING.whole_proposals or (best and solves and work > TUNING.proposal_operations):
             return
-        if best and best.schedule:
-            if pool.cost(estimated) > (1 + TUNING.proposal_margin) * best.schedule.flow_time:
-                return
-            cannot_win = at_best(history.instance, plan).flow_time >= best.cost * (1 - 1e-7)
-            if cannot_win and not history.settings.edited:
+        to_beat = simulated_flow_time_of_incumbent(history)
+        if pool.cost(estimated) > (1 + TUNING.proposal_margin) * to_beat:
+            return
+        if best and not history.settings.edited:
+            least = Rank(Outcome.SCHEDULE, at_best(history.instance, plan).flow_time)
+            if not least.beats(best.rank, IPOPT_NOISE):
                 continue
         history.time(plan)
-        solves, operations = solves + 1, operations_then
+        solves += 1
 
 
-def _round_each_count(history: SearchHistory, relaxed: SearchHistory) -> None:
-    """Under an edit: take each N in the order of its optimum with fractions, while that could win."""
+def _promising_optima(history: SearchHistory, relaxed: SearchHistory) -> Iterator[Solution]:
+    """The optima with fractions, the best first, for as long as they may give better whole sizes."""
     done: set[int] = set()
     without_improvement = 0
     while waiting := [found for found in relaxed.ranked() if found.batches not in done]:
         optimum, best = waiting[0], history.incumbent
-        if optimum.rank.outcome > Outcome.LATE or (
-            best and not optimum.rank.beats(best.rank, 1e-7)
-        ):
-            return
-        patience = (
-            TUNING.rounded_counts if best or not optimum.schedule else TUNING.most_rounded_counts
-        )
-        if without_improvement >= patience:
+        can_win = best is None or optimum.rank.beats(best.rank, IPOPT_NOISE)
+        is_desperate = best is None and optimum.schedule is not None
+        patience = TUNING.most_rounded_counts if is_desperate else TUNING.rounded_counts
+        if optimum.rank.outcome > Outcome.LATE or not can_win or without_improvement >= patience:
             return
         done.add(optimum.batches)
-        _round_under_the_edit(history, optimum)
+        yield optimum
         without_improvement = without_improvement + 1 if history.incumbent is best else 0
+
+
+def _time_plain_roundings(history: SearchHistory, relaxed: SearchHistory) -> None:
+    """Under an edit, the simulator may be blind. So round the edited model's optima as they are."""
+    instance, work_before = history.instance, relaxed.work
+    budget = max(TUNING.rounding_share * relaxed.work, TUNING.proposal_operations)
+    for optimum in _promising_optima(history, relaxed):
+        if history.incumbent and history.work + relaxed.work - work_before > budget:
+            return
+        assert optimum.plan is not None
+        limits = history.solver.model_for(simulate(instance, optimum.plan)).size_limits()
+        has_schedule = False
+        for plan in roundings(instance, optimum.plan, limits)[: TUNING.plain_roundings]:
+            if not history.time(plan).schedule:
+                break
+            has_schedule = True
+        if not has_schedule:
+            _round_by_the_tangent(history, optimum)
         for batches in (optimum.batches + 1, optimum.batches - 1):
-            if relaxed.method == "whole range" and batches in relaxed.allowed:
-                history.stop_if_over()
+            if relaxed.method == WHOLE_RANGE and batches in relaxed.allowed:
                 relaxed.solve_count(batches)
 
 
-def _round_under_the_edit(history: SearchHistory, optimum: Solution) -> None:
-    """Time its plain roundings. Then let Bonmin branch, since an edit can admit none of them."""
-    assert optimum.plan is not None
-    model = history.solver.model_for(simulate(history.instance, optimum.plan))
-    nodes = TUNING.node_operations // len(model.pyomo.T)
-    branches = nodes >= TUNING.fewest_nodes * optimum.batches and optimum.schedule is not None
-    plans = roundings(history.instance, optimum.plan, model.size_limits())
-    for plan in plans[:1] if branches else plans:
-        history.time(plan)
-    best = history.incumbent
-    if best and not optimum.rank.beats(best.rank, 1e-7):
+def _round_by_the_tangent(history: SearchHistory, optimum: Solution) -> None:
+    """Each time that the sizes found fail, the next tangent is taken at those."""
+    if optimum.schedule is None:
         return
-    if optimum.schedule and (branches or best is None):
-        options = {"node_limit": max(nodes, TUNING.fewest_nodes * optimum.batches)}
-        bonmin = Bundled("bonmin", integers=True, options=options, cutoff=best and best.cost)
+    point = replace(optimum.schedule, instance=history.instance)
+    for _ in range(TUNING.tangents):
+        model = history.solver.model_for(point)
+        model.load(point, optimum.own_values)
+        plan = nearest_whole(model, optimum.schedule, history.next_deadline())
+        if plan is None or history.time(plan).schedule:
+            return
+        point = simulate(history.instance, plan)
+
+
+def _branch_on_sizes(history: SearchHistory, relaxed: SearchHistory) -> None:
+    """Let Bonmin look for better whole sizes, if the model is small or there are none so far."""
+    unfinished = 0
+    for optimum in _promising_optima(history, relaxed):
+        best = history.incumbent
+        nodes = TUNING.node_operations // (optimum.batches * len(history.instance.machines))
+        fewest_nodes = TUNING.fewest_nodes * optimum.batches
+        most_unfinished = TUNING.unfinished_searches if best else TUNING.rounded_counts
+        if not optimum.schedule or unfinished >= most_unfinished or (best and nodes < fewest_nodes):
+            return
+        options = {"node_limit": max(nodes, fewest_nodes)}
+        bonmin = Bundled(
+            "bonmin", integers=True, options=options, cutoff=best.cost if best else None
+        )
         found = history.solver.resume(optimum, history.next_deadline(), bonmin)
-        if found.schedule or found.interrupted or optimum.batches not in history.solutions:
-            history.record(replace(found.without_claims(), warnings=(), detail="", solver=""))
+        unfinished += found.status == "time_limit"  # which is how Bonmin reports any limit
+        if found.interrupted:
+            history.record(found)
+        elif found.schedule:
+            modest = replace(
+                found, status="feasible", bound=None, detail="", warnings=(), solver=""
+            )
+            history.record(modest)
+        elif optimum.batches not in history.solutions:
+            history.record(Solution(optimum.batches, "not_found", plan=optimum.plan))

@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from ...model.parameters import shop_of
 from ...model.schedule import Schedule
 from ...model.simulation import FINE, Plan, simulate
 from ...model.starts import SLACK, SizeLimits, best_first, first_plan, fitted, random_plan
+from ...model.values import restore, snapshot
 from ..backends.base import Backend, SolverOutput
 from ..backends.bundled import IPOPT
 from ..settings import Deadline, Settings
@@ -23,8 +24,7 @@ from .solution import STOPPED, Solution
 from .verify import CLEAN, verify
 
 MOST_STARTS = 3  # for a sequence that gives no schedule
-MOST_LATE_STARTS = 2  # of those, how many may end late before that is believed
-NEARLY_ON_TIME = 0.03  # of the due date: a start that is less late is first tried as it is
+NEARLY_ON_TIME = 0.03  # of the due date: what is less late than this gets another chance
 
 
 class SequenceSolver:
@@ -34,6 +34,7 @@ class SequenceSolver:
         self.instance, self.settings, self.shop = instance, settings, shop_of(instance)
         self.replaced: set[str] = set()  # the families that the edit has changed, in any model
         self.checks_fully = settings.edited  # or else the Pyomo part is left for the best alone
+        self.explains = settings.edited  # whether to find out how far a failure is from a schedule
         self._model: EditedModel | None = None
 
     def model_for(self, start: Schedule) -> EditedModel:
@@ -118,16 +119,16 @@ class SequenceSolver:
 
         The sizes are fixed at `held`, wherever that is not NaN.
         """
-        best, late_starts = None, 0
+        best, far_too_late = None, (1 + NEARLY_ON_TIME) * self.instance.due_date
         try:
             for count, plan in enumerate(starts, 1):
                 solution = self._solve_from(plan, held, deadline, best)
                 best = solution if best is None else best.better_of(solution)
-                late_starts += solution.status == "late"
                 if deadline.passed or solution.status in ("optimal", "infeasible", *STOPPED):
                     break
                 has_converged = best.schedule is not None and not best.stalled
-                if count >= wanted and (has_converged or late_starts >= MOST_LATE_STARTS):
+                is_hopeless = best.lead_time is not None and best.lead_time > far_too_late
+                if count >= wanted and (has_converged or is_hopeless):
                     break
         except KeyboardInterrupt:
             best = replace(best or Solution(len(held), "interrupted"), status="interrupted")
@@ -143,7 +144,9 @@ class SequenceSolver:
             backend, warnings = backend_for(model, self.settings)
             if so_far is not None:
                 backend = backend.from_afar()
-            attempt = _Attempt(model, start, backend, deadline, self.settings.verbose)
+            attempt = _Attempt(
+                model, start, backend, deadline, self.settings.verbose, self.explains
+            )
             solution = attempt.run(so_far)
             if solution.schedule is None and _start_may_do(solution, model):
                 solution = _as_simulated(model, plan, solution, deadline)
@@ -156,32 +159,28 @@ class SequenceSolver:
         )
 
 
+@dataclass
 class _Attempt:
     """One solve from one start, with what it takes to get past a start that is infeasible."""
 
-    def __init__(
-        self,
-        model: EditedModel,
-        start: Schedule,
-        backend: Backend,
-        deadline: Deadline,
-        verbose: bool,
-    ) -> None:
-        self.model, self.start, self.backend = model, start, backend
-        self.deadline, self.verbose = deadline, verbose
+    model: EditedModel
+    start: Schedule
+    backend: Backend
+    deadline: Deadline
+    verbose: bool
+    explains: bool
 
     def run(self, so_far: Solution | None) -> Solution:
         """`so_far` is the best of this sequence's earlier starts."""
         if so_far is not None and so_far.shortfall is not None:  # a solve would fail slowly
-            return self._from_the_nearest_point(Solution(self.model.batches, "not_found"))
+            return self._explain(Solution(self.model.batches, "not_found"))
         self.model.load(self.start)
         is_late = _is_late(self.start) and not self.model.edit.lifts_earliest_starts
         solution = self._from_a_late_start(is_first=so_far is None) if is_late else self._solve()
         is_unexplained = solution.status in ("not_found", "failed", "infeasible")
         has_schedule = so_far is not None and so_far.schedule is not None
-        is_whole = self.model.instance.whole_parts
-        if self.model.edited and is_unexplained and not (has_schedule or is_whole):
-            return self._from_the_nearest_point(solution)
+        if self.explains and is_unexplained and not has_schedule:
+            return self._explain(solution)
         return solution
 
     def _solve(self) -> Solution:
@@ -191,15 +190,19 @@ class _Attempt:
         return verify(self.model, output, self.deadline)
 
     def _from_a_late_start(self, is_first: bool) -> Solution:
-        """Shorten the start first. That may leave its basin, so one that is nearly on time is not."""
-        model, due_date = self.model, self.model.instance.due_date
-        is_near = self.start.head_start < NEARLY_ON_TIME * due_date
+        """Shorten the start first. That may leave its basin, so one nearly on time is tried as it is."""
+        model = self.model
+        is_near = self.start.head_start < NEARLY_ON_TIME * model.instance.due_date
         if is_near and is_first and not (model.has_fixed_sizes() or self.backend.integers):
             solution = self._solve()
             if solution.status in ("locally_optimal", *STOPPED):
                 return solution
             model.load(self.start)
+        return self._shorten() or self._solve()
 
+    def _shorten(self) -> Solution | None:
+        """What came of it, if that ends the attempt. Or else the model holds a start to go on from."""
+        model, before = self.model, snapshot(self.model.pyomo)
         local_solver = IPOPT if self.backend.integers else self.backend
         output = shorten(model, local_solver, self.deadline, self.verbose)
         if output.claim == "interrupted":
@@ -207,20 +210,27 @@ class _Attempt:
         if self.deadline.passed:
             return Solution(model.batches, "time_limit")
         if output.claim != "locally_optimal":
-            model.load(self.start)
+            restore(before)
         elif _is_late(shortest := model.schedule()):
-            lead_time = due_date + shortest.head_start
+            lead_time = model.instance.due_date + shortest.head_start
             return Solution(model.batches, "late", lead_time=lead_time, plan=Plan.of(shortest))
-        return self._solve()
+        return None
 
-    def _from_the_nearest_point(self, failure: Solution) -> Solution:
-        """Let the edit give way. Solve from there if it need not, or else say how far it must."""
-        self.model.load(self.start)
-        failure, is_feasible = nearest(self.model, failure, self.deadline)
-        if not is_feasible:
-            return failure
-        self.backend = self.backend.from_afar()
-        return self._solve()
+    def _explain(self, failure: Solution) -> Solution:
+        """Let the edit and (21) give way, and solve from there if neither need.
+
+        Otherwise the sequence is late if (21) alone can give way, and else the edit falls short.
+        """
+        model = self.model
+        model.load(self.start)
+        failure, is_feasible = nearest(model, failure, self.deadline)
+        if is_feasible:
+            self.backend = self.backend.from_afar()
+            return self._solve()
+        starts_at_once = model.schedule().head_start > -NEARLY_ON_TIME * model.instance.due_date
+        if failure.shortfall and starts_at_once and not model.edit.lifts_earliest_starts:
+            return self._shorten() or failure
+        return failure
 
 
 def _is_late(schedule: Schedule) -> bool:

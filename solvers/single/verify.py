@@ -8,8 +8,6 @@ is ever raised above what the solver itself made.
 from dataclasses import replace
 from typing import NamedTuple
 
-import pyomo.environ as pyo
-
 from ...model.check import TOLERANCE, Violation
 from ...model.editing.edited import FAR_OFF, EditedModel
 from ...model.editing.residuals import is_near
@@ -50,7 +48,7 @@ def verify(
     if model.edit.rests_on_assumed_bounds:
         output = replace(output, claim=_LOCAL_CLAIMS.get(output.claim, output.claim), bound=None)
     incumbent = start if start and start.schedule else None
-    claimed_cost = model.cost() if output.has_point else None
+    claimed_cost = model.cost() if output.has_point and output.claim == "optimal" else None
     own = _check_point(model, output, deadline)
     warnings = _mishaps(output, own, incumbent)
     if own.schedule is None and incumbent is None:
@@ -98,13 +96,13 @@ def _check_point(model: EditedModel, output: SolverOutput, deadline: Deadline) -
     if fault and fault.amount > TOLERANCE:
         ending = replace(output, claim="interrupted") if checked.interrupted else output
         return _without_schedule(model, ending, f"the solver's point fails the check: {fault}")
-    schedule = model.schedule()
+    schedule, cost = model.schedule(), model.cost()
     return replace(
         checked,
         schedule=schedule,
         plan=Plan.of(schedule),
-        objective=float(pyo.value(model.objective)),
-        cost=model.cost(),
+        objective=cost if model.objective.is_minimizing() else -cost,
+        cost=cost,
         model=model,
         point=snapshot(model.pyomo),
         own_values=model.own_values(),
