@@ -24,7 +24,7 @@ from flowbatch.solvers.single.solver import SequenceSolver
 
 
 def every_plan(left: tuple[int, ...]) -> Iterator[list[tuple[int, int]]]:
-    """Every list of batches, each an order and a size, that holds the parts `left` of each order."""
+    """Every list of batches, each an order and a size, that holds the parts `left` by order."""
     if not any(left):
         yield []
     for order, parts in enumerate(left):

@@ -1,5 +1,6 @@
 """Load an instance from a file or from the paper."""
 
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -39,6 +40,17 @@ def load_instance(source: str | Path, *, encoding: str | None = None, **override
         if table and not {name, "orders"} & (fields | given).keys():
             raise InputError(f"{source}: {name}: is missing; give --{name.replace('_', '-')}")
     return amended(fields, given, warned, place)
+
+
+def load_for_any_date(
+    source: str | Path, *, encoding: str | None = None, **overrides: Any
+) -> Instance:
+    """As `load_instance`, for a due date that is yet to be found: the source need not give one."""
+    with warnings.catch_warnings(action="ignore"):  # it is read again below
+        has_orders = "orders" in read_source(str(source), encoding, overrides)[0]
+    if not (has_orders or overrides.get("orders") is not None):
+        overrides["due_date"] = 1
+    return load_instance(source, encoding=encoding, **overrides)
 
 
 def as_instance(source: Source) -> Instance:

@@ -64,7 +64,7 @@ def _machine_code(functions: tuple[Callable[..., Any], ...]) -> Callable[..., An
 
 
 def _import_bare_scipy() -> None:
-    """numba imports SciPy, upon which an import hook of Pyomo's would spend a second on scipy.stats."""
+    """numba imports SciPy, upon which a hook of Pyomo's would spend a second on scipy.stats."""
     finders = list(sys.meta_path)
     sys.meta_path[:] = [f for f in finders if not type(f).__module__.startswith("pyomo.")]
     try:

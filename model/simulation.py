@@ -5,7 +5,7 @@ on the breaks and waits between those starts. So the two are worked out in turn 
 """
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,6 +29,7 @@ OPERATION = np.dtype(
         ("excess", float),  # that difference, in the pass before
     ]
 )
+_GRIDS = ("start", "duration", "experience", "wear")  # what a `Schedule` keeps of those
 
 
 class Precision(NamedTuple):
@@ -112,8 +113,8 @@ def simulate(instance: Instance, plan: Plan, precision: Precision = ROUGH) -> Sc
     operations = np.asarray(
         _run(shop_of(instance), plan, precision, may_end_late=False)[1].operations
     )
-    grids = (operations[name].T.copy() for name in ("start", "duration", "experience", "wear"))
-    return Schedule(instance, plan.sizes, *grids, sequence=plan.sequence)
+    grids: dict[str, Any] = {name: operations[name].T.copy() for name in _GRIDS}
+    return Schedule(instance, plan.sizes, sequence=plan.sequence, **grids)
 
 
 def at_best(instance: Instance, plan: Plan) -> Schedule:

@@ -112,8 +112,8 @@ def read_schedule(m: Model, instance: Instance) -> Schedule:
     if len(instance.book) > 1:
         places = {order.name: place for place, order in enumerate(instance.book)}
         sequence[:] = [places[name] for name in m.order_of.values()]
-    grids = map(grid, (m.B, m.T, m.alpha, m.beta))
-    return Schedule(instance, grid(m.Q)[0], *grids, sequence=sequence)
+    start, duration, alpha, beta = map(grid, (m.B, m.T, m.alpha, m.beta))
+    return Schedule(instance, grid(m.Q)[0], start, duration, alpha, beta, sequence=sequence)
 
 
 def every(m: Model, kind: type[Component] = pyo.Var) -> list[ComponentData]:

@@ -18,6 +18,7 @@ from ..model import (
     learning_time,
     part_time,
 )
+from ..model.parameters import shop_of
 from ..reports import gantt_chart, search_chart
 from ..reports.figures import BLUE, ORANGE, RED, new_figure, save_chart
 from ..reports.terminal import narrow_console, table
@@ -147,8 +148,8 @@ def _write(out: Path, tables: list[list[Entry]], example: Result) -> None:
 
 def _figure_1(example: Result) -> "Figure":
     """The time of each part on the example's first machine."""
-    machine, delta = example.instance.machines[0], example.instance.deterioration
-    t, ell = machine.unit_time, machine.learning
+    station = shop_of(example.instance).stations[0, 0]
+    t, ell, delta = station.unit_time, station.learning, station.deterioration
     lowest, back = fastest_part(ell, delta), break_even_part(ell, delta)
     assert back is not None
     x = np.geomspace(1, 1.15 * back, 400)

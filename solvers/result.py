@@ -81,6 +81,7 @@ class Result:
     values: dict[str, float | None] = field(default_factory=dict)
     conflict: tuple[str, ...] = ()
     reason: str = ""
+    earliest_due_dates: dict[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if self.schedule is not None and self.schedule.replaced != self.replaced:

@@ -69,7 +69,7 @@ def _schedule(saved: Any, path: Path) -> Schedule | None:
     if not saved.sizes:
         return None
     machines, batches = len(saved.instance.machines), len(saved.sizes)
-    grids = {}
+    grids: dict[str, Any] = {}
     for name in ARRAYS[1:]:
         grid = getattr(saved, name)
         if grid is None and name in ("experience", "wear"):

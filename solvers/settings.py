@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..data import InputError, Instance
-from ..data.sources import Source, load_instance
+from ..data.sources import Source, load_for_any_date, load_instance
 from ..model.editing.extension import Extension, bind
 from ..model.editing.parameters import Values
 from ..model.equations.maximum import Forgetting
@@ -37,6 +37,7 @@ class Settings:
     progress: Callable[[Attempt], object] | None = None
     parameters: Values | None = None
     sequence: Sequence[str] | None = None
+    earliest: bool = False  # whether the due date is to be the earliest that can be met
 
     def __post_init__(self) -> None:
         for name, least, most in (("starts", 1, 10_000), ("seed", 0, 2**63)):
@@ -76,15 +77,23 @@ class Settings:
 
 def configured(source: Source, keywords: dict[str, Any]) -> tuple[Instance, Settings]:
     """The instance and the settings that the keywords of `solve` stand for."""
-    names = {setting.name for setting in fields(Settings)}
+    names = {setting.name for setting in fields(Settings)} - {"earliest"}
     shop = {name: value for name, value in keywords.items() if name not in names}
     if unknown := sorted(shop.keys() - {"encoding", "due", *Instance.model_fields}):
         raise InputError(f"{unknown[0]}: is neither a keyword of solve nor a field of the shop")
+    earliest = str(shop.get("due_date")).strip().lower() == "earliest"
+    if earliest:
+        shop["due_date"] = None
     if not isinstance(source, Instance):
-        source = load_instance(source, **shop)
+        source = load_for_any_date(source, **shop) if earliest else load_instance(source, **shop)
     elif changes := {name: v for name, v in shop.items() if v is not None and name != "encoding"}:
         source = source.replace(**changes)
-    return source, Settings(**{name: keywords[name] for name in keywords.keys() & names})
+    if earliest and len(source.book) > 1:
+        raise InputError(
+            "due_date: earliest is for one order; a book that is late is told its dates"
+        )
+    given = {name: keywords[name] for name in keywords.keys() & names}
+    return source, Settings(earliest=earliest, **given)
 
 
 @dataclass(frozen=True)

@@ -13,15 +13,17 @@ import numpy as np
 from ..data import InputError, Instance
 from ..data.instance import require_batches
 from ..data.sources import Source
+from ..model.editing.edited import EditedModel
 from ..model.editing.extension import Extend
 from ..model.editing.parameters import Values
 from ..model.equations.maximum import Forgetting
 from ..model.simulation import Plan, simulate
 from ..model.starts import by_due_date, first_plan, sequence_named
 from .backends.base import Options, noting_ctrl_c
-from .bound import lead_time_bound, lower_bound
+from .bound import earliest_finish, lead_time_bound, lower_bound
+from .due_dates import search_later, with_dates_of, with_later_dates, with_overbooking
 from .result import Attempt, Result
-from .search import search
+from .search import Search, search
 from .search.history import SearchHistory
 from .settings import Deadline, Settings, configured
 from .single.conflict import find_conflict
@@ -86,17 +88,41 @@ def solve_with(instance: Instance, settings: Settings) -> Result:
     sequence_named(instance, settings.sequence, settings.batches)
     if settings.batches is not None:
         require_batches(instance, settings.batches, edited=settings.edited)
-    began = time.monotonic()
-    history, relaxed = search(instance, settings, Deadline.after(settings.time_limit))
+    began, deadline = time.monotonic(), Deadline.after(settings.time_limit)
+    found = _search_earliest(instance, settings, deadline) if settings.earliest else None
+    history, relaxed = found or search(instance, settings, deadline)
     result = _result_of(history, relaxed)
     try:
         if result.edited:
             fractions_fail_too = relaxed is not None and relaxed.incumbent is None
             result = _with_reason(result, relaxed if relaxed and fractions_fail_too else history)
-        result = _with_proofs(result, settings)
+        # For one order, the model has found the shortest lead time. But nights do not move with it.
+        needs_a_new_run = bool(instance.orders) or len(history.solver.shop.closed_at) > 0
+        if result.status == "not_found" and needs_a_new_run and not settings.earliest:
+            result = with_later_dates(result, history, settings, deadline)
+        result = _with_proofs(result, history)
     except KeyboardInterrupt:
         result = replace(result, status="interrupted")
     return replace(result, seconds=time.monotonic() - began)
+
+
+def _search_earliest(instance: Instance, settings: Settings, deadline: Deadline) -> Search:
+    """Ask for a date that cannot be met, and then for the earliest that the search finds."""
+    (order,) = instance.book
+    too_early = (order.release_date + earliest_finish(instance, order)) / 2
+    changes = {"due": {order.name: too_early}} if instance.orders else {"due_date": too_early}
+    first = search(
+        instance.replace(**changes),
+        settings.with_default_solver() if settings.backend.integers else settings,
+        deadline.part(0.5),
+    )
+    if first.history.incumbent or first.history.ending == "interrupted":
+        return first
+    try:
+        return search_later(first.history, settings, deadline, by_itself=False) or first
+    except KeyboardInterrupt:
+        first.history.ending = "interrupted"
+        return first
 
 
 def evaluate(instance: Source, sizes: Sequence[float], **keywords: Any) -> Result:
@@ -109,6 +135,10 @@ def evaluate(instance: Source, sizes: Sequence[float], **keywords: Any) -> Resul
     """
     names = keywords.pop("sequence", None)
     instance, settings = configured(instance, keywords)
+    if settings.earliest:
+        raise InputError(
+            "due_date: earliest is for solve; given sizes that are late are told their date"
+        )
     plan = _given_plan(instance, sizes, names, settings.edited)
     began, deadline = time.monotonic(), Deadline.after(settings.time_limit)
     history = SearchHistory(instance, replace(settings, progress=None), deadline)
@@ -116,6 +146,8 @@ def evaluate(instance: Source, sizes: Sequence[float], **keywords: Any) -> Resul
     _require_the_parts(history, plan)
     history.time(plan)
     result = _result_of(history)
+    if result.status == "not_found" and not settings.edited:
+        result = with_dates_of(result, plan)
     try:
         result = replace(_with_reason(result, history, plan), seconds=time.monotonic() - began)
     except KeyboardInterrupt:
@@ -183,29 +215,31 @@ def _optimum(searched: Result, given: SearchHistory) -> Attempt | None:
 
 
 def _with_reason(result: Result, history: SearchHistory, given: Plan | None = None) -> Result:
-    """With no schedule, name what conflicts at the N that came nearest, or with the `given` plan."""
+    """With no schedule, name what conflicts at the N that came nearest, or in the `given` plan."""
     if result.status not in ("not_found", "infeasible") or not history.solutions:
         return result
     nearest, left = history.ranked()[0], history.deadline.remaining
     plan = given or nearest.plan or first_plan(history.instance, nearest.batches)
-    start = simulate(history.instance, plan)
-    model = history.solver.model_for(start)
-    model.load(start)
+    settings = history.settings
+    model = EditedModel(simulate(history.instance, plan), settings.forgetting, settings.extend)
     deadline = Deadline.after(REASON_SECONDS if left is None else min(left, REASON_SECONDS))
     with nullcontext() if given is None else model.holding_sizes(given.sizes):
         found = find_conflict(model, deadline, given_sizes=given is not None)
     return replace(result, conflict=found.names, reason=found.reason)
 
 
-def _with_proofs(result: Result, settings: Settings) -> Result:
-    """A bound on F if it was asked for, and on the lead time if no schedule was found."""
+def _with_proofs(result: Result, history: SearchHistory) -> Result:
+    """A bound on F if it was asked for, and a proof that there is no schedule if none was found."""
+    settings = history.settings
     if result.edited or result.status == "interrupted":
         reason = "an edit can void its argument" if result.edited else "the run was interrupted"
         withheld = (
             (f"The lower bound over every N is withheld: {reason}.",) if settings.bound else ()
         )
         return replace(result, warnings=result.warnings + withheld)
-    if result.status == "not_found" and result.shortest_lead_time is not None:
+    if result.schedule is None and len(result.instance.book) > 1:
+        result = with_overbooking(result, history)
+    elif result.status == "not_found" and result.shortest_lead_time is not None:
         least = lead_time_bound(result.instance)
         status = "infeasible" if least > result.instance.due_date else "not_found"
         result = replace(result, lead_time_bound=least, status=status)

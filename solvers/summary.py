@@ -102,8 +102,8 @@ def _warnings(history: SearchHistory, relaxed: SearchHistory | None) -> list[str
     )
     if untried:
         found.append(
-            f"Under an edit the best N can lie anywhere, and N = {runs(untried)} were left untried. "
-            "--search all tries every N."
+            f"Under an edit the best N can lie anywhere, and N = {runs(untried)} were left "
+            "untried. --search all tries every N."
         )
     if history.settings.time_limit is not None:
         found += history.settings.backend.cautions()

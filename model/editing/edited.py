@@ -30,7 +30,7 @@ class EditedModel:
         pyomo: The Pyomo model.
         edit: What `extend` did to it.
         stalls: Whether a solver has stalled in the bend of its max.
-        checks_fully: Whether a point is held to the Pyomo model as well as to the independent check.
+        checks_fully: Whether a point is held to the Pyomo model, beside the independent check.
     """
 
     def __init__(
@@ -48,7 +48,7 @@ class EditedModel:
         self.stalls = False
         self.checks_fully = True
         # A model is full of cycles, which the garbage collector would take a tenth of a search to
-        # find. So one that no edit or result can hold on to is taken apart as soon as it is dropped.
+        # find. So one that no edit or result can hold on to is taken apart when it is dropped.
         self._take_apart = weakref.finalize(self, self.pyomo.clear)
         self._take_apart.atexit = False
         if self.edited:

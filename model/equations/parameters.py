@@ -48,7 +48,7 @@ LINE_SYMBOLS = (  # components only where a shop uses them
 
 def declare_sets(m: Model, formulation: "Formulation") -> None:
     instance, (k, n) = formulation.instance, formulation.forgets.shape
-    forgetful = [j for j, forgets in enumerate(formulation.forgets.any(axis=1), 1) if forgets]
+    forgetful = [j for j, row in enumerate(formulation.forgets, 1) if row.any()]
     previous = {i: p + 1 for i, p in enumerate(formulation.previous.tolist(), 1) if p >= 0}
     m.machines = _range(1, k, doc="Machines j = 1 … k, in routing order.")
     m.upstream_machines = _range(1, k - 1, doc="Machines j < k.")
@@ -137,7 +137,8 @@ def _declare_by_order(m: Model, instance: Instance) -> None:
 
 
 def _declare_by_machine(m: Model, instance: Instance, symbol: Symbol) -> None:
-    by_batch, shared, differing = {}, {}, set()
+    by_batch: dict[tuple[int, int], float | None] = {}
+    shared, differing = {}, set()
     items = list(m.item_of.items())
     for j, machine in enumerate(instance.machines, 1):
         given = getattr(machine, symbol.key)

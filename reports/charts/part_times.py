@@ -35,11 +35,12 @@ def part_time_chart(result: Result) -> "Figure":
     for j, axes in zip(shown, rows, strict=True):
         machine = schedule.instance.machines[j]
         breaks = [np.array([grid[-1, j, :-1], grid[0, j, 1:]]) for grid in (times, values)]
-        axes.axhline(machine.unit_time, color="grey", lw=0.8, ls=":", label="unit time t")
+        unit_time = float(schedule.formulation.stations.unit_time[j].max())
+        axes.axhline(unit_time, color="grey", lw=0.8, ls=":", label="unit time t")
         axes.plot(*map(_one_line, breaks), color=ORANGE, lw=0.8, label="break between batches")
         axes.plot(_one_line(times[:, j]), _one_line(values[:, j]), color=BLUE, label="batch")
         axes.set_title(label(machine.name), loc="left", fontsize=10, pad=2, **as_text())
-        axes.set_ylim(0, 1.08 * max(np.nanmax(values[:, j]), machine.unit_time))
+        axes.set_ylim(0, 1.08 * max(np.nanmax(values[:, j]), unit_time))
         timeline.shade(axes)
     timeline.mark(rows[-1])
     rows[-1].set_xlabel(timeline.label)

@@ -23,7 +23,12 @@ def solve_tangent(model: Model, seconds: float | None) -> bool:
     settings = {"discrete": nlp.discrete, "error_on_fail": False, "highs": options}
     highs = casadi.conic("tangent", "highs", {"a": slopes.sparsity()}, settings)
     found = highs(
-        g=costs, a=slopes, lba=nlp.lower_g - level, uba=nlp.upper_g - level, lbx=nlp.lower, ubx=nlp.upper
+        g=costs,
+        a=slopes,
+        lba=nlp.lower_g - level,
+        uba=nlp.upper_g - level,
+        lbx=nlp.lower,
+        ubx=nlp.upper,
     )
     point = nlp.values(found["x"].full().ravel())
     if highs.stats()["primal_solution_status"] != "Feasible" or not np.isfinite(point).all():

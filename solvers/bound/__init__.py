@@ -34,7 +34,7 @@ def lead_time_bound(instance: Source) -> float:
     """A number such that no schedule meets an earlier due date, with any number of batches.
 
     Args:
-        instance: A shop of one order: an `Instance`, the path of a file, or "paper:1" to "paper:16".
+        instance: A shop of one order: an `Instance`, a file's path, or "paper:1" to "paper:16".
     """
     instance = as_instance(instance)
     if len(instance.book) > 1:

@@ -1,6 +1,7 @@
 """The search over batch sequences. docs/search.md describes its steps, which `search` takes."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -15,27 +16,30 @@ from .walks import WALKS, walk
 from .whole_parts import round_and_time
 
 
-def search(
-    instance: Instance, settings: Settings, deadline: Deadline
-) -> tuple[SearchHistory, SearchHistory | None]:
-    """The history of the search and, where parts are whole, that of the one with fractions."""
+class Search(NamedTuple):
+    """The history of a search and, where parts are whole, that of the one with fractions."""
+
+    history: SearchHistory
+    relaxed: SearchHistory | None
+
+
+def search(instance: Instance, settings: Settings, deadline: Deadline) -> Search:
     _require_a_known_search(instance, settings)
     if not settings.backend.integers:
         return _default_search(instance, settings, deadline)
     default = settings.with_default_solver()
     found, relaxed = _default_search(instance, default, deadline.part(TUNING.default_share))
-    return _branch_from(found, settings, deadline), relaxed
+    return Search(_branch_from(found, settings, deadline), relaxed)
 
 
-def _default_search(
-    instance: Instance, settings: Settings, deadline: Deadline
-) -> tuple[SearchHistory, SearchHistory | None]:
+def _default_search(instance: Instance, settings: Settings, deadline: Deadline) -> Search:
     rng = np.random.default_rng(settings.seed)
     if not instance.whole_parts:
         history = SearchHistory(instance, settings, deadline)
-        _with_fractions(instance, history, rng)
+        pool = _with_fractions(instance, history, rng)
         history.confirm()
-        return history, None
+        history.least_late = pool.best()[0] if len(pool) else None
+        return Search(history, None)
 
     relaxed = SearchHistory(_relaxed(instance), settings, deadline.part(TUNING.fractions_share))
     pool = _with_fractions(instance, relaxed, rng)
@@ -48,7 +52,8 @@ def _default_search(
     history.confirm()
     if not history.solutions and relaxed.incumbent is None:
         history.solutions = relaxed.solutions  # which say why there was nothing to round
-    return history, relaxed
+    history.least_late = pool.best()[0] if len(pool) else None
+    return Search(history, relaxed)
 
 
 def _with_fractions(instance: Instance, history: SearchHistory, rng: Generator) -> Pool:

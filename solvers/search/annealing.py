@@ -1,20 +1,20 @@
 """Simulated annealing over batch sizes and sequence. It proposes plans, and the model solves them.
 
-Several chains start far apart and cool together, and the worst are dropped on the way. A plan may be
-late at a price, which each chain adapts so that it moves along the edge of what is on time.
+Several chains start far apart and cool together, and the worst are dropped on the way. A plan may
+be late at a price, which each chain adapts so that it moves along the edge of what is on time.
 """
 
 import logging
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
 from ...model.compiled import compilable, compiled
 from ...model.parameters import Shop
-from ...model.simulation import BATCH, ROUGH, Estimate, Plan, Timing, settle
+from ...model.simulation import ROUGH, Estimate, Plan, Timing, settle
 from ..settings import Deadline
 from .moves import TALLY, make_a_move
 from .pool import Pool
@@ -148,7 +148,7 @@ def _run(
 class _State(NamedTuple):
     """All about a plan that is not in its array of batches."""
 
-    count: int
+    batches: int
     early: bool
     flow_time: float
     tardiness: float
@@ -158,7 +158,7 @@ class _Arrays(NamedTuple):
     """What the compiled code works in. Those of batches have room for more than there are."""
 
     current: np.recarray
-    candidate: np.recarray
+    candidate: Any  # likewise, but it is sliced
     best: np.recarray
     timing: Timing
     tally: np.recarray
@@ -202,12 +202,14 @@ def _metropolis(
     while steps < rules.steps and operations < rules.operations:
         steps += 1
         on_time += now.tardiness == 0
-        _copy(current, candidate, now.count)
+        _copy(current, candidate, now.batches)
         switches_timing = rng.random() < TIMING_SHARE
         count = (
-            now.count if switches_timing else make_a_move(shop, candidate, now.count, tally, rng)
+            now.batches
+            if switches_timing
+            else make_a_move(shop, candidate, now.batches, tally, rng)
         )
-        operations += now.count  # about what a move costs
+        operations += now.batches  # about what a move costs
         if not rules.fewest_batches <= count <= rules.most_batches:
             continue
         if rules.keeps_sequence and not _have_one_sequence(current, candidate, count):
@@ -230,5 +232,5 @@ def _metropolis(
 
 
 def _plan_of(batches: np.recarray, state: _State) -> Plan:
-    used = np.asarray(batches)[: state.count]
+    used = np.asarray(batches)[: state.batches]
     return Plan(used["order"].copy(), used["parts"].copy(), state.early)

@@ -12,7 +12,7 @@ Ranks = dict[int, Rank]
 
 
 class _Parabola(NamedTuple):
-    """Where a parabola through three points is lowest, and how far that is under the best of them."""
+    """Where a parabola through three points is lowest, and how far that is under the best one."""
 
     vertex: int
     gain: float

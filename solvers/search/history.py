@@ -35,6 +35,7 @@ class SearchHistory:
         incumbent: The best of those that have a schedule, with its model.
         method: The name of the search, for the result.
         ending: Why it was cut short, if it was.
+        least_late: The plan that the simulator has found least late.
         work: The operations in all the models solved, weighted by what each solve costs.
         solves_to_come: How many branch-and-bound solves are to share the time limit.
     """
@@ -51,6 +52,7 @@ class SearchHistory:
         self.solver_name = settings.backend.name
         self.warnings: list[str] = []
         self.ending: Literal["time_limit", "interrupted"] | None = None
+        self.least_late: Plan | None = None
         self.work = 0
         self.solves_to_come = 1
         self._timed: dict[bytes, Solution] = {}
@@ -71,13 +73,14 @@ class SearchHistory:
 
     @property
     def is_one_model(self) -> bool:
-        """Whether one model was asked for, so that a solver's proof about it is the whole answer."""
+        """Whether one model was asked for, so that a proof about it is the whole answer."""
         has_one_sequence = len(self.instance.book) == 1 or self.given_sequence is not None
         return self.method == "fixed" and has_one_sequence and not len(self.solver.shop.closed_at)
 
     def carry_on_from(self, earlier: "SearchHistory") -> None:
         """Take over what an earlier step of the search has to report."""
         self.method, self.warnings = earlier.method, list(earlier.warnings)
+        self.least_late = earlier.least_late
         self.solver.replaced |= earlier.solver.replaced
         stopped = any(found.status == "time_limit" for found in earlier.solutions.values())
         self.ending = earlier.ending or ("time_limit" if stopped else None)

@@ -14,6 +14,7 @@ from ...model.starts import SLACK
 
 LEAST_CHANGE = 2e-3  # of a size. Changes are spread evenly in their logarithm, from this to 1.
 LEAST_TILT = 0.02  # likewise, for a change of many sizes at once
+END_SHARE = 0.4  # of the moves of one order, which favour its ends: in between, sizes vary little
 SIZE_SHARE = 0.55  # of the moves that change sizes, where there is a sequence to change as well
 TALLY = np.dtype([("held", float), ("room", float), ("made", float)])  # by order, for `repair`
 MOST_REPAIRS = 6  # rounds of scaling, each of which can take more sizes to a limit
@@ -25,6 +26,9 @@ def make_a_move(
 ) -> int:
     """One random move, repaired."""
     i, draw = _pick(count, rng), rng.random()
+    if len(shop.orders) == 1 and rng.random() < END_SHARE:
+        i = _distance(count, rng) - 1
+        i = i if rng.random() < 0.5 else count - 1 - i
     order = shop.orders[batches[i].order]
     can_be_split = order.parts >= 2 * order.smallest
     if len(shop.orders) > 1 and not (can_be_split and rng.random() < SIZE_SHARE):
@@ -49,13 +53,16 @@ def make_a_move(
 
 @compilable
 def shift_parts(batches: np.recarray, count: int, i: int, step: float, rng: Generator) -> int:
-    """Move parts from batch i to another of its order."""
+    """Move parts from batch i, or from a run around it, to other batches of its order."""
     other = _fellow(batches, count, i, rng)
     parts = batches[i].parts * _log_uniform(LEAST_CHANGE, rng)
     if step:
         parts = step * np.ceil(parts / step)
-    batches[i].parts -= parts
-    batches[other].parts += parts
+    length = _run_length(count, rng)
+    if rng.random() < 0.5:
+        parts *= length  # so much from each, and not from all together
+    _share_among_run(batches, count, i, length, -parts)
+    _share_among_run(batches, count, other, _run_length(count, rng), parts)
     return count if other != i else 0
 
 
@@ -71,28 +78,34 @@ def tilt_sizes(batches: np.recarray, count: int, i: int, rng: Generator) -> int:
 
 @compilable
 def add_batch(batches: np.recarray, count: int, i: int, rng: Generator) -> int:
-    """Split batch i, or give it a twin to which all batches of its order contribute."""
+    """Split batch i, or put a near twin beside it with parts from other batches of its order."""
     if count == len(batches):
         return 0
-    batches[count].order, batches[count].parts = batches[i].order, batches[i].parts
-    place = i + _pick(2, rng)
-    if rng.random() < 0.6:
-        batches[count].parts *= _log_uniform(LEAST_TILT, rng) / 2
-        batches[i].parts -= batches[count].parts
+    new, place = batches[count], i + _pick(2, rng)
+    new.order = batches[i].order
+    if rng.random() < 0.5:
+        new.parts = batches[i].parts * _log_uniform(LEAST_TILT, rng) / 2
+        batches[i].parts -= new.parts
         if rng.random() < 0.4:
             place = min(max(i + _sign(rng) * _distance(2 * count, rng), 0), count)
+    else:
+        new.parts = batches[i].parts * (1 - _log_uniform(LEAST_TILT, rng) / 2)
+        giver = _fellow(batches, count, i, rng)
+        _share_among_run(batches, count, giver, 1 + _pick(count, rng), -new.parts)
     _rotate(batches, place, count, count + 1)
     return count + 1
 
 
 @compilable
 def dissolve_batch(batches: np.recarray, count: int, i: int, rng: Generator) -> int:
-    """Merge batch i into another of its order, or share it among all of them."""
+    """Merge batch i into another of its order, or share it among a run of them."""
     other = _fellow(batches, count, i, rng)
     if other == i:
         return 0
-    if rng.random() < 0.6:
-        batches[other].parts += batches[i].parts
+    parts, batches[i].parts = batches[i].parts, 0.0
+    _share_among_run(
+        batches, count, other, 1 if rng.random() < 0.5 else 1 + _pick(count, rng), parts
+    )
     _rotate(batches, i, i + 1, count)
     return count - 1
 
@@ -110,7 +123,7 @@ def swap_batches(batches: np.recarray, count: int, i: int, rng: Generator) -> in
 @compilable
 def move_run(batches: np.recarray, count: int, i: int, rng: Generator) -> int:
     """Move batch i, and perhaps some after it, to another place in the sequence."""
-    end = i + (1 if rng.random() < 0.6 else _distance(count // 2, rng))
+    end = i + _run_length(count // 2, rng)
     distance = _distance(count, rng)
     if end > count:
         return 0
@@ -169,7 +182,7 @@ def _clip(shop: Shop, batches: np.recarray, count: int, tally: np.recarray) -> b
 
 @compilable
 def _share_out(shop: Shop, batches: np.recarray, count: int, tally: np.recarray) -> bool:
-    """Share what an order lacks among its batches that are not at a limit. Return whether any did."""
+    """Share what an order lacks among its batches that have room. Return whether any lacked."""
     for i in range(count):
         if _has_room(shop, batches[i], tally):
             tally[batches[i].order].room += batches[i].parts
@@ -202,6 +215,24 @@ def _round(shop: Shop, batches: np.recarray, count: int, tally: np.recarray) -> 
             after = order.step * np.floor(own.made / order.step + 0.5)
             is_last = own.made > order.parts - 0.5
             batch.parts = (order.parts if is_last else after) - before
+
+
+@compilable
+def _share_among_run(batches: np.recarray, count: int, i: int, length: int, parts: float) -> None:
+    """Add `parts` to the batches of i's order among the `length` around it, by their sizes."""
+    begin, end = max(i - length // 2, 0), min(i + (length + 1) // 2, count)
+    held = 0.0
+    for other in range(begin, end):
+        if batches[other].order == batches[i].order:
+            held += batches[other].parts
+    for other in range(begin, end):
+        if batches[other].order == batches[i].order:
+            batches[other].parts *= 1 + parts / held
+
+
+@compilable
+def _run_length(count: int, rng: Generator) -> int:
+    return 1 if rng.random() < 0.6 else _distance(count, rng)
 
 
 @compilable

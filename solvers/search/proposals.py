@@ -77,7 +77,9 @@ def solve_the_best(pool: Pool, history: SearchHistory) -> None:
         if solves == TUNING.proposals or (solves and not is_cheap):
             return
         margin = TUNING.proposal_margin if is_cheap else -TUNING.negligible_gain
-        is_promising = pool.cost(estimated) <= (1 + margin) * simulated_flow_time_of_incumbent(history)
+        is_promising = pool.cost(estimated) <= (1 + margin) * simulated_flow_time_of_incumbent(
+            history
+        )
         if is_promising and not any(pool.share_a_basin(plan, other) for other in seen):
             solution = history.solve_from(plan)
             seen += [plan, solution.plan or plan]
@@ -85,7 +87,7 @@ def solve_the_best(pool: Pool, history: SearchHistory) -> None:
 
 
 def simulated_flow_time_of_incumbent(history: SearchHistory) -> float:
-    """What a proposal is measured against: like with like, and so whatever an edit makes of either."""
+    """What a proposal is measured against. Under an edit, only this compares like with like."""
     if history.incumbent is None or history.incumbent.plan is None:
         return math.inf
     shop = shop_of(history.instance)

@@ -1,4 +1,4 @@
-"""Every number that steers the search. None of them can make a schedule wrong, only worse or slower.
+"""Every number that steers the search. None can make a schedule wrong, only worse or slower.
 
 Effort is counted in operations (machines × batches), never in seconds, so that a run without a time
 limit gives the same answer on any computer. benchmarks/dependability.py shows what a change does.
@@ -62,7 +62,7 @@ class Tuning:
     """The first temperature, as a share of F for each batch: enough to add or drop one."""
     warm: float = 0.002
     """The first for rounded sizes, which should keep their basin."""
-    coldest: float = 2e-5
+    coldest: float = 4e-6
     """The last temperature."""
     lowest_price: float = 0.3
     """The price of a unit of tardiness, in units of the cost of holding all parts that long."""
@@ -115,7 +115,7 @@ class Tuning:
     branched_counts: int = 3
     """With `auto`, a branch-and-bound solver is run on this many of the best N."""
     solves_in_a_walk: int = 4
-    """Where an edit's integers make each solve branch, each may take this share of the time left."""
+    """Where an edit's integers make each solve branch, so many share the time that is left."""
     default_share: float = 0.5
     """The share of a time limit for the default search, before such a solver."""
     annealing_share: float = 0.6

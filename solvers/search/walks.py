@@ -27,7 +27,7 @@ def every_count(history: SearchHistory) -> None:
 
 
 def whole_range(history: SearchHistory) -> None:
-    """Under an edit, F may have any shape in N. So try every N if that is cheap, or else a spread."""
+    """Under an edit, F may have any shape in N. Try every N if that is cheap, or else a spread."""
     first = history.estimate
     _bracket_from(history, first)
     if sum(map(history.cost_of_solving, history.allowed)) <= TUNING.cheap_operations:

@@ -1,4 +1,4 @@
-"""Whole parts: round the optima with fractions, anneal the roundings, and let the model time them."""
+"""Whole parts: round the optima with fractions, anneal the roundings, and time the best."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -23,7 +23,7 @@ from .walks import WHOLE_RANGE
 def round_and_time(
     history: SearchHistory, relaxed: SearchHistory, pool: Pool, rng: Generator
 ) -> None:
-    """Fill `history` with whole sizes. `relaxed` is the search with fractions, and `pool` its plans."""
+    """Fill `history` with whole sizes. `relaxed` is the search with fractions, `pool` its plans."""
     if history.settings.edited:
         history.solver.explains = relaxed.incumbent is None
         _time_plain_roundings(history, relaxed)
@@ -59,7 +59,7 @@ def _anneal_the_best(pool: Pool, rng: Generator, deadline: Deadline) -> None:
 
 
 def _with_other_counts(plan: Plan, allowed: range) -> list[Plan]:
-    """Where batches are small, rounding can move the best N far: as far as one part in each does."""
+    """Where batches are small, rounding moves the best N: as far as one part in each would."""
     reach = round(len(plan) ** 2 / plan.sizes.sum()) + 1
     counts = range(len(plan) - reach, len(plan) + reach + 1, 1 + reach // TUNING.chains)
     return [Plan.of_one_order(stretched(plan.sizes, count)) for count in counts if count in allowed]
@@ -70,7 +70,9 @@ def _time_the_best(history: SearchHistory, pool: Pool) -> None:
     for plan, estimated in pool.ranked():
         best = history.incumbent
         work = history.work - work_before + history.cost_of_solving(len(plan))
-        if solves == TUNING.whole_proposals or (best and solves and work > TUNING.proposal_operations):
+        if solves == TUNING.whole_proposals or (
+            best and solves and work > TUNING.proposal_operations
+        ):
             return
         to_beat = simulated_flow_time_of_incumbent(history)
         if pool.cost(estimated) > (1 + TUNING.proposal_margin) * to_beat:
@@ -84,7 +86,7 @@ def _time_the_best(history: SearchHistory, pool: Pool) -> None:
 
 
 def _promising_optima(history: SearchHistory, relaxed: SearchHistory) -> Iterator[Solution]:
-    """The optima with fractions, the best first, for as long as they may give better whole sizes."""
+    """The optima with fractions, the best first, while they may give better whole sizes."""
     done: set[int] = set()
     without_improvement = 0
     while waiting := [found for found in relaxed.ranked() if found.batches not in done]:

@@ -190,7 +190,7 @@ class _Attempt:
         return verify(self.model, output, self.deadline)
 
     def _from_a_late_start(self, is_first: bool) -> Solution:
-        """Shorten the start first. That may leave its basin, so one nearly on time is tried as it is."""
+        """Shorten it first. That may leave its basin, so one nearly on time is tried as it is."""
         model = self.model
         is_near = self.start.head_start < NEARLY_ON_TIME * model.instance.due_date
         if is_near and is_first and not (model.has_fixed_sizes() or self.backend.integers):
@@ -201,7 +201,7 @@ class _Attempt:
         return self._shorten() or self._solve()
 
     def _shorten(self) -> Solution | None:
-        """What came of it, if that ends the attempt. Or else the model holds a start to go on from."""
+        """What came of it, if that ends the attempt. Or else the model holds a start."""
         model, before = self.model, snapshot(self.model.pyomo)
         local_solver = IPOPT if self.backend.integers else self.backend
         output = shorten(model, local_solver, self.deadline, self.verbose)

@@ -55,7 +55,7 @@ def break_ties(best: Solution, deadline: Deadline) -> Solution:
 
 
 def _by_simulation(model: EditedModel, cost: float, deadline: Deadline) -> SolverOutput:
-    """Start every operation after machine 1 at once. That is quick, but it may cost, or break an edit."""
+    """Start all after machine 1 at once. That is quick, but it may raise F, or break an edit."""
     plan = replace(Plan.of(model.schedule()), early=True)
     model.load(simulate(model.instance, plan, FINE))
     is_tied = model.cost() <= cost + TIED * abs(cost)
