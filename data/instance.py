@@ -9,11 +9,13 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
 
 from .calendar import Calendar
-from .dates import WEEK, parse_holidays, parse_shifts, parse_start, parse_workdays, split_night
+from .dates import WEEK, parse_holidays, parse_start, parse_workdays, with_settled_dates
 from .errors import InputError
 from .fields import Count, DueDate, FormulationName, Number, Record, TimeUnit
 from .machine import Machine
+from .plausibility import calendar_doubts, due_date_doubts
 from .settling import CALENDAR_KEYS, in_one_unit, on_the_calendar, selected, with_unit
+from .shifts import parse_breaks, parse_shifts
 from .validation import Location, validated
 
 __all__ = ["Instance", "Machine"]
@@ -53,10 +55,15 @@ class Instance(Record):
     time_unit: TimeUnit | None = None
     start_date: Annotated[datetime, BeforeValidator(parse_start)] | None = None
     shifts: Annotated[tuple[str, ...], BeforeValidator(parse_shifts)] = ()
+    breaks: Annotated[tuple[str, ...], BeforeValidator(parse_breaks)] = ()
     workdays: Annotated[tuple[str, ...], BeforeValidator(parse_workdays)] = WEEK
     holidays: Annotated[tuple[date, ...], BeforeValidator(parse_holidays)] = ()
     machines: tuple[Machine, ...] = Field(min_length=1, max_length=MAX_MACHINES)
     _origin: _Origin = PrivateAttr(_Origin())
+
+    @classmethod
+    def _prepared(cls, fields: dict[str, Any]) -> dict[str, Any]:
+        return with_settled_dates(fields)
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -122,7 +129,9 @@ class Instance(Record):
         """The map between working time and the clock, if there is a `start_date`."""
         if self.start_date is None or self.time_unit is None:
             return None
-        return Calendar(self.start_date, self.time_unit, self.shifts, self.workdays, self.holidays)
+        return Calendar(
+            self.start_date, self.time_unit, self.shifts, self.workdays, self.holidays, self.breaks
+        )
 
     @property
     def smallest_batch(self) -> float:
@@ -207,9 +216,8 @@ def remarks(instance: Instance) -> list[str]:
             f"forgetting_time has no effect in the {instance.formulation} formulation; "
             "only the physical one uses it."
         )
-    if split_night(instance.shifts) and (instance.workdays != WEEK or instance.holidays):
-        found.append(
-            f"The shift {instance.shifts[0]} belongs to the day on which it begins, and not to "
-            f"the night of {instance.shifts[-1]}: it runs on the mornings of working days."
-        )
+    if instance._origin.due_date is None:
+        found += due_date_doubts(instance.due_date, instance.start_date)
+    if calendar := instance.calendar:
+        found += calendar_doubts(calendar)
     return found

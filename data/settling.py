@@ -17,7 +17,7 @@ from .validation import FieldError, Location, validated
 if TYPE_CHECKING:
     from .instance import Instance
 
-CALENDAR_KEYS = ("start_date", "shifts", "workdays", "holidays")
+CALENDAR_KEYS = ("start_date", "shifts", "breaks", "workdays", "holidays")
 
 
 def selected(shop: "Instance") -> dict[str, Any]:
@@ -86,14 +86,19 @@ def on_the_calendar(shop: "Instance") -> dict[str, Any]:
     """A due date on the calendar, as working time."""
     dated = isinstance(shop.due_date, date)
     if shop.start_date is None:
-        uses = (dated, shop.shifts, shop.workdays != WEEK, shop.holidays)
+        uses = (dated, shop.shifts, shop.breaks, shop.workdays != WEEK, shop.holidays)
         for name, used in zip(("due_date", *CALENDAR_KEYS[1:]), uses, strict=True):
             if used:
                 raise FieldError((name,), "is on the calendar, and so needs a start_date")
         return {}
     if shop.calendar is None:
         raise FieldError(("start_date",), "a calendar needs time_unit: s, min or h")
+    if overlap := shop.calendar.overlap():
+        cause = "{} and {} overlap; end the one where the other begins".format(*overlap)
+        raise FieldError(("shifts",), cause)
     if not isinstance(shop.due_date, date):
+        if shop.due_date > shop.calendar.capacity:
+            raise FieldError(("due_date",), "is more working time than all the shifts hold")
         return {}
     if working_time := shop.calendar.working_time(shop.due_date):
         return {"due_date": working_time}

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from .dates import with_settled_dates
 from .errors import InputError, noting_warnings
 from .instance import Instance, amended
 from .paper import DATA_SETS, paper_instance
@@ -69,4 +70,4 @@ def read_source(
         raise InputError(f"{source}: must hold one object, with parts, due_date and machines")
     if "status" in fields and "instance" in fields:
         raise InputError(f"{source}: this is a result, not an instance; flowbatch report shows it")
-    return fields, None
+    return with_settled_dates(fields), None

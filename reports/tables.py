@@ -134,6 +134,7 @@ def machines_table(result: Result) -> Table:
         notes |= {
             "Time zero": f"{instance.start_date:%Y-%m-%d %H:%M}",
             "Shifts": ", ".join(instance.shifts) or "all day",
+            "Breaks": ", ".join(instance.breaks),
             "Workdays": ", ".join(instance.workdays),
             "Holidays": ", ".join(map(str, instance.holidays)),
         }

@@ -51,7 +51,13 @@ class ShopFlags:
         str | None, flag("Calendar", "Time zero, such as '2027-03-01 06:00'.", metavar="DATE")
     ] = None
     shifts: Annotated[
-        str | None, flag("Calendar", "Such as 06:00-10:00,10:30-14:30.", metavar="SPANS")
+        str | None,
+        flag(
+            "Calendar", "Such as 06:00-14:30, or '06:00-14:30, fri 06:00-12:00'.", metavar="SPANS"
+        ),
+    ] = None
+    breaks: Annotated[
+        str | None, flag("Calendar", "Such as 09:00-09:15,12:00-12:30.", metavar="SPANS")
     ] = None
     workdays: Annotated[str | None, flag("Calendar", "Such as mon-fri.", metavar="DAYS")] = None
     holidays: Annotated[
