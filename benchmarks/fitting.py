@@ -9,7 +9,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from flowbatch.data.timings import Readings
+from flowbatch.data.readings import Readings
 from flowbatch.solvers.fitting.machine import fit_machine
 from flowbatch.solvers.fitting.result import VALUES
 
@@ -24,6 +24,8 @@ KINDS = {
     "Learning, 20 readings": {"count": 20},
     "Floor, 20 readings": {"floor": True, "count": 20},
     "Learning, a pace that drifts": {"drifts": True},
+    "Learning, a coarse watch": {"ticks": 8},
+    "Learning, 20 lots of 6": {"lot": 6},
 }
 
 
@@ -39,8 +41,14 @@ def true_times(count, breaks, unit_time, learning, fastest_time=0, forgetting_ti
     return np.array(times), alpha - 1
 
 
-def operator(seed, count=120, learns=True, floor=False, forgets=False, bad=0, drifts=False):
-    """A random operator's readings, true values and true times, and the rows that were spoilt."""
+def operator(
+    seed, count=120, learns=True, floor=False, forgets=False, bad=0, drifts=False, ticks=0, lot=1
+):
+    """A random operator's readings, true values and true times, and the rows that were spoilt.
+
+    With `ticks`, the watch has that many steps in a unit time. With `lot`, so many parts are timed
+    together.
+    """
     random = np.random.default_rng(seed)
     unit_time = 10 ** random.uniform(-0.5, 2)
     truth = {
@@ -58,8 +66,13 @@ def operator(seed, count=120, learns=True, floor=False, forgets=False, bad=0, dr
     times = exact * (1 + NOISE * errors)
     spoilt = random.choice(count, bad, replace=False)
     times[spoilt] *= random.choice([0.1, 1.5, 3, 10], bad)
-    rows = tuple(range(1, count + 1))
-    return Readings("", rows, rows, tuple(times), breaks, count), truth, exact, set(spoilt + 1)
+    if ticks:
+        times = np.maximum(np.round(times / unit_time * ticks), 1) * unit_time / ticks
+    times = tuple(times.reshape(-1, lot).mean(axis=1))
+    rows = tuple(range(1, count + 1, lot))
+    cells = tuple(f"A{row}" for row in rows)
+    readings = Readings("", rows, rows, times, breaks, count, (lot,) * len(rows), cells)
+    return readings, truth, exact, set(spoilt + 1)
 
 
 def holds(interval, value):
@@ -71,7 +84,7 @@ def trial(seed, **kind):
     """What one fit got right."""
     readings, truth, exact, spoilt = operator(seed, **kind)
     fitted = fit_machine(readings)
-    values = {key: getattr(fitted, key) for key in VALUES}
+    values = {key: getattr(fitted, key) for key in VALUES} | {"learning": fitted.learning or 0}
     total = true_times(len(exact), readings.breaks, **values | {"experience": 0})[0].sum()
     ahead = [true_times(len(exact), {}, **each)[0].sum() for each in (values, truth)]
     absent = {"fastest_time": 0, "forgetting_time": math.inf}

@@ -5,49 +5,42 @@ import math
 import re
 import warnings
 from collections.abc import MutableMapping
-from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 from typing import Any
 
 from .errors import InputError, InputWarning, warn
-from .files import replacing, require_writable
+from .files import TABLE_ENDINGS, replacing, require_writable
 from .instance import Instance
 from .machine import Machine
-from .sources import load_instance, read_source
-from .tables import TABLE_ENDINGS
-from .tables.rewriting import Changes, rewrite_table, write_table
+from .shops.rewriting import Changes, rewrite_table, write_table
+from .sources import ShopFile, read_source
+from .tables import Choices
 from .text import read_text
 from .units import Time, convert, unit_of
 from .validation import validated
 
 
 @dataclass(frozen=True)
-class ShopFile:
-    """A shop as its file has it, and as it is understood. `unit` is that of `instance`.
+class Original:
+    """A shop to copy, as its file has it and as it is understood. `unit` is that of `instance`."""
 
-    `stand_ins` fill in what the file leaves to the command line, so that it can be validated.
-    """
-
-    source: str
-    fields: dict[str, Any]
+    file: ShopFile
+    column: Choices | None
     instance: Instance
     unit: str | None
-    stand_ins: dict[str, Any]
+
+    @property
+    def source(self) -> str:
+        return self.file.source
 
 
-def open_shop(source: str | Path) -> ShopFile:
-    fields, _ = read_source(str(source), None, {})
-    order: dict[str, Any] = {}
-    with suppress(LookupError, TypeError, ValueError, OverflowError):  # for validation to word
-        order["due_date"] = fields["machines"][0]["unit_time"]
-        order["parts"] = math.ceil(float(fields.get("min_batch", 1)))
-    stand_ins = {key: value for key, value in order.items() if key not in fields}
-    with _quietly():
-        instance = load_instance(source, **stand_ins)
-    unit = instance.time_unit or unit_of(Machine(**fields["machines"][0]).unit_time)
-    return ShopFile(str(source), fields, instance, unit, stand_ins)
+def open_shop(source: str | Path, column: Choices | None = None) -> Original:
+    file = read_source(source, column=column)
+    instance = file.instance(**file.stand_ins())
+    unit = instance.time_unit or unit_of(Machine(**file.fields["machines"][0]).unit_time)
+    return Original(file, column, instance, unit)
 
 
 def require_shop_file(target: Path, *inputs: str | Path) -> None:
@@ -59,7 +52,7 @@ def require_shop_file(target: Path, *inputs: str | Path) -> None:
         raise InputError(f"{target}: this is an input, and would be overwritten; choose a new name")
 
 
-def write_copy(shop: ShopFile, changes: Changes, target: Path) -> None:
+def write_copy(shop: Original, changes: Changes, target: Path) -> None:
     """Write `shop` as a `physical` one under `changes`, in the form that `target` names.
 
     The copy is read back before it takes its place. Times go in as bare numbers if the file
@@ -67,26 +60,27 @@ def write_copy(shop: ShopFile, changes: Changes, target: Path) -> None:
     """
     machines = [
         _in_unit(validated(Machine, given | changes.get(place, {}), str(target)), shop.unit)
-        for place, given in enumerate(shop.fields["machines"])
+        for place, given in enumerate(shop.file.fields["machines"])
     ]
     physical = {"formulation": "physical", "machines": machines}
     wanted = validated(Instance, shop.instance.model_dump() | physical, str(target))
     ending = target.suffix.lower()
-    with replacing(target) as draft:
-        original = Path(shop.source)
+    with replacing(target) as draft, _quietly():
+        original, column = Path(shop.source), shop.column
         if original.suffix.lower() != ending:
-            original = draft.with_name(f"original{ending}")
-            _transcribe(shop.fields, original)
+            original, column = draft.with_name(f"original{ending}"), None
+            _transcribe(shop, original)
         for bare in (True, False):
-            with _quietly():
-                rewrite = rewrite_table if ending in TABLE_ENDINGS else _rewrite_document
-                losses = rewrite(original, changes, bare, draft)
-                if _reads_as(draft, wanted, shop.stand_ins):
-                    break
+            if table := read_source(original, column=column).table:
+                losses = rewrite_table(original, table, changes, bare, draft)
+            else:
+                losses = _rewrite_document(original, changes, bare, draft)
+            if _reads_as(draft, column, wanted, shop.file.stand_ins()):
+                break
         else:
             raise InputError(
-                f"{target}: the values cannot be put into a copy of {shop.source} in this form "
-                "without changing what the rest means; write a .toml file instead"
+                f"{target}: the values cannot be put into a copy of {shop.source} in this "
+                "form without changing what the rest means; write a .toml file instead"
             )
     for loss in losses:
         warn(f"{target}: {loss}")
@@ -101,7 +95,9 @@ def _in_unit(machine: Machine, unit: str | None) -> dict[str, Any]:
     return {key: convert(v, unit) if isinstance(v, Time) else v for key, v in machine}
 
 
-def _reads_as(path: Path, wanted: Instance, stand_ins: dict[str, Any]) -> bool:
+def _reads_as(
+    path: Path, column: Choices | None, wanted: Instance, stand_ins: dict[str, Any]
+) -> bool:
     def same(a: Any, b: Any) -> bool:
         if isinstance(a, dict):
             return a.keys() == b.keys() and all(same(a[key], b[key]) for key in a)
@@ -111,16 +107,19 @@ def _reads_as(path: Path, wanted: Instance, stand_ins: dict[str, Any]) -> bool:
         return math.isclose(a, b, rel_tol=1e-5) if numbers else bool(a == b)
 
     try:
-        return same(load_instance(path, **stand_ins).model_dump(), wanted.model_dump())
+        copy = read_source(path, column=column).instance(**stand_ins)
     except InputError:
         return False
+    return same(copy.model_dump(), wanted.model_dump())
 
 
-def _transcribe(fields: dict[str, Any], target: Path) -> None:
+def _transcribe(shop: Original, target: Path) -> None:
     """Write the keys of a shop afresh, in another kind of file."""
     import tomlkit
 
-    ending = target.suffix.lower()
+    ending, fields = target.suffix.lower(), dict(shop.file.fields)
+    for name in fields.keys() & {"shifts", "breaks", "workdays", "holidays"}:
+        fields[name] = getattr(shop.instance, name)  # a list, which any kind of file can hold
 
     def plain(value: Any) -> Any:
         if isinstance(value, dict):

@@ -210,7 +210,7 @@ def weekday(word: str) -> int | None:
 
 def _split(given: Any, between: str) -> list[Any]:
     """The items of a list, each text among them split at `between`."""
-    items = []
+    items: list[Any] = []
     for item in list_items(given):
         if isinstance(item, str):
             items += filter(None, map(str.strip, re.split(between, item)))

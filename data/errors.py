@@ -18,6 +18,14 @@ class InputWarning(UserWarning):
     """A file was read, but on an assumption that its owner should hear of."""
 
 
+class TwoReadings(ValueError):
+    """A value that could be meant in several ways. A heading with one of `measures` would say."""
+
+    def __init__(self, message: str, *measures: str) -> None:
+        super().__init__(message)
+        self.measures = measures
+
+
 def warn(message: str) -> None:
     _HEARD.get([]).append(message)
     warnings.warn(message, InputWarning, stacklevel=3)

@@ -1,6 +1,7 @@
 """Write files whole or not at all."""
 
 import os
+import re
 import shutil
 import tempfile
 from collections.abc import Iterator
@@ -8,6 +9,12 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from .errors import InputError
+
+WORKBOOK_ENDINGS = (".xlsx", ".xlsm")
+TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".tab", *WORKBOOK_ENDINGS)
+_FORMULA = re.compile(
+    r"'*\s*[=+@-]"
+)  # with apostrophes too, so that `as_typed` can undo the escape
 
 
 def require_writable(path: Path) -> None:
@@ -54,4 +61,9 @@ def write_csv(path: Path, text: str) -> None:
 
 def never_a_formula(text: str) -> str:
     """`text` for a CSV cell, behind an apostrophe if a spreadsheet would calculate it."""
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
+def as_typed(text: str) -> str:
+    """The text of a CSV cell, without the apostrophe of `never_a_formula`."""
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text

@@ -4,6 +4,8 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+from .errors import TwoReadings
+
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")  # 1.234 or 1,234: it could be either
 
 
@@ -23,7 +25,8 @@ def parse_number(cell: str | float, mark: str | None) -> float:
     if grouped := _GROUPED.fullmatch(text):
         if mark is None or (mark == "" and grouped[1] == ","):
             whole = text.replace(grouped[1], "")
-            raise ValueError(f"{cell!r} is ambiguous; write {whole}, or {text}0 for the decimal")
+            cause = f"{cell!r} is ambiguous; write {whole}, or {text}0 for the decimal"
+            raise TwoReadings(cause, "decimal comma", "decimal point")
         own = mark or "."
     else:
         own = _own_mark(text) or "."

@@ -50,7 +50,7 @@ def _as_digits(number: float) -> datetime | None:
 def calendar_doubts(calendar: Calendar) -> list[str]:
     by_day = shifts_by_day(calendar.shifts)
     days_differ = calendar.workdays != WEEK or calendar.holidays or by_day.keys() - {OTHER_DAYS}
-    doubts = []
+    doubts: list[str] = []
     for shifts in filter(None, by_day.values()):
         doubts += _long_shifts(shifts)
         doubts += _afternoon_at_night(shifts)

@@ -57,6 +57,9 @@ def _rows(text: str) -> list[list[Any]]:
             rows.append([line] if line else [])
             continue
         value = fields[name]
+        if isinstance(value, dict):
+            rows += [[name, days, *spans] for days, spans in value.items()]
+            continue
         if isinstance(value, list):
             value = value[0] if len(value) == 1 else ", ".join(map(str, value))
         rows.append([name, value, *([f"# {comments[name]}"] if name in comments else [])])

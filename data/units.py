@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import Any, Self
 
+from .errors import TwoReadings
 from .numbers import parse_number
 from .validation import FieldError, Location
 
@@ -26,6 +27,7 @@ _SPELLINGS = {
 }
 _TERM = r"([+-]?[\d.,](?:[\d.,' ]*\d)?(?:e[+-]?\d+)?) ?([^\W\d_]+)\.? ?"
 _CLOCK = r"(?:(\d+):)?(\d+):([0-5]\d(?:[.,]\d+)?) ?([^\W\d_]*)"
+_TIMEDELTA = r"(\d+) days?,? (\d+:\d\d:[0-5]\d(?:\.\d+)?)"  # as pandas and Python write one
 
 
 class Time(float):
@@ -75,6 +77,8 @@ def parse_time(given: Any, mark: str | None = "", unit: str | None = None) -> An
     if not isinstance(given, str):
         return given
     text = " ".join(unicodedata.normalize("NFKC", given[:80]).lower().split())
+    if elapsed := re.fullmatch(_TIMEDELTA, text):
+        return Time(24 * 3600 * int(elapsed[1]) + parse_time(elapsed[2]), CLOCK)
     if clock := re.fullmatch(_CLOCK, text):
         return _from_clock(given, clock, unit)
     if not re.fullmatch(f"(?>{_TERM})+", text) or re.fullmatch(r"[\d.,+-]+e[+-]?\d+", text):
@@ -103,7 +107,8 @@ def _from_clock(given: str, clock: re.Match[str], unit: str | None) -> Time:
         return Time(seconds / 60, leading)
     if not last.isdigit():  # only seconds have decimals
         return Time(seconds, CLOCK)
-    raise ValueError(f"{given!r} could be hours or minutes; write '{given} h' or '{given} min'")
+    cause = f"{given!r} could be hours or minutes; write '{given} h' or '{given} min'"
+    raise TwoReadings(cause, "mm:ss", "h:mm")
 
 
 def convert(time: float, unit: str | None) -> float:

@@ -34,9 +34,12 @@ def print_fit(fit: Fit) -> None:
 
 
 def _shape(machine: MachineFit) -> str:
+    if machine.learning is None:
+        return "learning undetermined"
     if not machine.learning:
         return "no learning"
-    extras = {"a floor": machine.fastest_time, "forgetting": machine.forgetting_time}
+    forgets = machine.curve.log_forgetting < math.inf
+    extras = {"a floor": machine.fastest_time, "forgetting": forgets}
     seen = " and ".join(name for name, value in extras.items() if value)
     return f"{2**-machine.learning:.1%} curve" + (f" with {seen}" if seen else "")
 
@@ -78,8 +81,10 @@ def fit_chart(fit: Fit) -> "Figure":
 
 def _draw(axes: Any, machine: MachineFit) -> None:
     readings = machine.readings
-    parts, times = np.array(readings.parts), np.array(readings.times)
-    kept = ~np.isin(readings.rows, [outlier.row for outlier in machine.outliers])
+    # A lot is drawn at its middle part.
+    parts = np.array(readings.parts) + (np.array(readings.quantities) - 1) / 2
+    times = np.array(readings.times)
+    kept = ~np.isin(readings.cells, [outlier.cell for outlier in machine.outliers])
     breaks = [part for part in readings.breaks if parts[0] < part <= parts[-1]]
     # Each part is drawn at its number, and the curve jumps between the two parts beside a break.
     drawn = np.union1d(np.round(np.linspace(parts[0], parts[-1], 400)), parts)
@@ -94,10 +99,8 @@ def _draw(axes: Any, machine: MachineFit) -> None:
     top = 1.2 * max(times[kept].max(), curve.max())
     axes.set_ylim(0, top)
     axes.locator_params(axis="x", integer=True)
-    for outlier in machine.outliers:  # one that is off the scale must not flatten the others
-        at = (outlier.part, min(outlier.time, 0.96 * top))
+    for outlier, part in zip(machine.outliers, parts[~kept], strict=True):
+        at = (part, min(outlier.time, 0.96 * top))  # one off the scale must not flatten the others
         axes.plot(*at, "x", color=RED, label="Left out")
-        text = f"row {outlier.row}" + (
-            f": {figure(outlier.time)} ↑" if at[1] < outlier.time else ""
-        )
+        text = outlier.cell + (f": {figure(outlier.time)} ↑" if at[1] < outlier.time else "")
         axes.annotate(text, at, (6, -3), textcoords="offset points", color=RED, fontsize=8)

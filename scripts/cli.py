@@ -14,6 +14,7 @@ from .flags import (
     SolverFlags,
     Source,
     flag,
+    parse_columns,
     parse_sizes,
 )
 
@@ -114,11 +115,15 @@ def fit(
     encoding: Annotated[
         str | None, typer.Option(help="The timings' text encoding.", metavar="NAME")
     ] = None,
+    column: Annotated[
+        list[str] | None,
+        typer.Option(help="What a column holds, as in time=Observed.", metavar="KEY=HEADING"),
+    ] = None,
 ) -> int:
     """Estimate learning and forgetting from stopwatch readings."""
     from .fit import run_fit
 
-    return run_fit(timings, into, out, plot, json, encoding)
+    return run_fit(timings, into, out, plot, json, encoding, parse_columns(column))
 
 
 @app.command()
@@ -140,11 +145,15 @@ def report(file: SavedResult, output: OutputFlags, edit: EditFlags) -> int:
 
 @app.command()
 @command
-def check(file: SavedResult, edit: EditFlags) -> int:
-    """Check a saved result against the equations."""
-    from .saved import print_check
+def check(
+    file: Annotated[str, typer.Argument(help="A shop, timings, a saved .json result or a .sol.")],
+    shop: ShopFlags,
+    edit: EditFlags,
+) -> int:
+    """Show how a shop or timings are read, or check a saved result against the equations."""
+    from .check import run_check
 
-    return FOUND if print_check(file, edit) else NONE_FOUND
+    return run_check(file, shop, edit)
 
 
 @app.command()

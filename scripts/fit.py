@@ -4,6 +4,8 @@ from pathlib import Path
 
 from ..data import InputError
 from ..data.copying import require_shop_file
+from ..data.tables import Choices
+from ..data.timings import divide_choices
 from ..reports.figures import require_chart_file, save_chart
 from ..reports.fits import fit_chart, print_fit
 from ..solvers.fitting import fit
@@ -17,6 +19,7 @@ def run_fit(
     plot: Path | None,
     json: bool,
     encoding: str | None,
+    columns: Choices,
 ) -> int:
     if (into is None) != (out is None):
         raise InputError("--into and --out go together: the shop to copy, and the new file")
@@ -24,7 +27,8 @@ def run_fit(
         require_shop_file(out, into, timings)
     if plot:
         require_chart_file(plot)
-    fitted = fit(timings, encoding=encoding)
+    for_timings, for_the_shop = divide_choices(columns) if into else (columns, {})
+    fitted = fit(timings, encoding=encoding, column=for_timings)
     if json:
         print(fitted.to_json(), end="")
         for machine in fitted.machines:
@@ -36,6 +40,6 @@ def run_fit(
         save_chart(fit_chart(fitted), plot)
         say(f"Wrote {plot}")
     if into is not None and out:
-        names = fitted.write_shop(into, out)
+        names = fitted.write_shop(into, out, column=for_the_shop)
         say(f"Wrote {out}, with new values for {', '.join(names)}. Next: flowbatch solve {out}")
     return FOUND

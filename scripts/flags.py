@@ -44,6 +44,10 @@ class ShopFlags:
     encoding: Annotated[str | None, flag("Shop", "The source's text encoding.", metavar="NAME")] = (
         None
     )
+    column: Annotated[
+        list[str] | None,
+        flag("Shop", "What a table's column or row holds; repeat for more.", metavar="KEY=HEADING"),
+    ] = None
     time_unit: Annotated[
         str | None, flag("Calendar", "Of bare numbers and results: s, min or h.", metavar="UNIT")
     ] = None
@@ -64,10 +68,13 @@ class ShopFlags:
         str | None, flag("Calendar", "Such as 2027-03-03,2027-03-26.", metavar="DATES")
     ] = None
 
+    def keywords(self) -> dict[str, Any]:
+        return asdict(self) | {"column": parse_columns(self.column)}
+
     def load(self, source: str, **overrides: Any) -> "Instance":
         from ..data import load_instance
 
-        return load_instance(source, **asdict(self) | overrides)
+        return load_instance(source, **self.keywords() | overrides)
 
 
 @dataclass(frozen=True)
@@ -169,6 +176,15 @@ def parse_sizes(text: str) -> list[float]:
             )
         sizes += [value] * repeats
     return sizes
+
+
+def parse_columns(texts: list[str] | None) -> dict[str, list[str]]:
+    """The headings that --column gives to each key."""
+    columns: dict[str, list[str]] = {}
+    for text in texts or ():
+        key, heading = split_pair("--column", text, "KEY=HEADING")
+        columns.setdefault(key, []).append(heading)
+    return columns
 
 
 def _pairs(name: str, texts: list[str] | None, form: str) -> dict[str, Any]:

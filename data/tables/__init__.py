@@ -1,15 +1,16 @@
-"""Tables as people keep them, in delimited text or a workbook.
+"""Tables as people keep them, in delimited text or a workbook. Nothing here knows a shop.
 
-`sheets` and `workbook` give cells. `layout` finds the table among them, `headings` and `measures`
-say what its columns hold, and `table` and `values` read its rows. None of these knows a shop:
-`shop` and `settings` bring that vocabulary.
+A file becomes `cells` (by `sheets` and `workbook`) and a `ledger` of them. Readers take cells
+from the ledger, and when it is closed it names every cell that none of them took. So a form that
+no reader knows is never passed over in silence.
 
-Whatever a file says about a value is applied, or named in a warning or a refusal.
+`table` is the reader of tables. Its `layout` finds the header, by a `vocabulary` of columns and
+the user's `choices`. `columns`, `rows` and `totals` sort what stands under it, and `measures` and
+`values` give each cell its meaning. A further table in a file is a further call of `find_table`.
 """
 
-from .cells import Sheet
-from .headings import Column
-from .sheets import TABLE_ENDINGS, read_sheets
-from .table import read_table
+from collections.abc import Iterable, Mapping
 
-__all__ = ["TABLE_ENDINGS", "Column", "Sheet", "read_sheets", "read_table"]
+# What --column says. Each key has a heading, a cell's address or a column's letter, or several.
+Choices = Mapping[str, str | Iterable[str]]
+IGNORE = "ignore"  # the key of a column or a row that is to be left out

@@ -7,24 +7,42 @@ from datetime import date, time, timedelta
 from numbers import Real
 from typing import Any, Literal
 
+from ..dates import looks_like_date
+
 MAX_ROWS, MAX_COLUMNS = 2000, 256
-_BLANK = ("", "-", "–", "—", "n/a", "na", "none", "null")
-_FIGURE = re.compile(r"'?[+−-]?[.,]?\d[\d.,:'’\s]*(e[+-]?\d+)?(%|‰|[^\W\d_]+\b[\w\s./]*)?", re.I)
+DASHES = ("-", "–", "—", "--")
+_NOTHING = ("", *DASHES, "n/a", "na", "nan", "nat", "none", "null")
+_FIGURE = re.compile(r"'?[+−-]?[.,]?\d[\d.,:'’\s]*(e[+-]?\d+)?(%|‰|[^\W\d_]+\b[\w\s./:]*)?", re.I)
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A)(\s+\S|[^\s\d])")  # but not "#", "#3" or "#REF!"
+
+Value = str | float | date | timedelta
+Position = tuple[str, int, int]
 
 
 @dataclass(frozen=True, slots=True)
 class Cell:
-    """A value and its place in the file, counted from 1. The rest is known only of a workbook."""
+    """A value and its place in the file, counted from 1."""
 
-    value: str | float | date | timedelta = ""
+    value: Value = ""
     row: int = 0
     column: int = 0
+    sheet: str = ""
+    alias: str = ""  # the heading to read in place of its own, as --column gives it
+    # The rest is known only of a workbook.
     shown: str = ""  # what its format shows beside a number, or the form of a time, as "mm:ss"
     merged: Literal["", "down", "across"] = ""  # how it came by the value of another cell
     hidden: bool = False
     struck: bool = False
     sums: bool = False  # its formula sums up or averages the cells above
-    comment: str = ""
+    note: str = ""  # what a spreadsheet shows when the pointer rests on it
+
+    @property
+    def position(self) -> Position:
+        return self.sheet, self.row, self.column
+
+    @property
+    def address(self) -> str:
+        return f"{letters(self.column)}{self.row or ''}"
 
     @property
     def text(self) -> str:
@@ -37,14 +55,25 @@ class Cell:
     @property
     def blank(self) -> bool:
         """Empty, or a mark for nothing."""
-        return self.empty or self.text.lower() in _BLANK
+        return self.empty or self.text.lower() in _NOTHING
 
     @property
-    def figure(self) -> bool:
+    def is_figure(self) -> bool:
         """Whether it holds a number or a length of time, perhaps with a unit."""
         if isinstance(self.value, str):
             return not self.empty and bool(_FIGURE.fullmatch(self.value[:80]))
         return not self.empty and not isinstance(self.value, date)
+
+    @property
+    def is_date(self) -> bool:
+        return not self.empty and looks_like_date(self.value)
+
+    @property
+    def is_comment(self) -> bool:
+        return bool(_COMMENT.match(self.text))
+
+    def emptied(self) -> "Cell":
+        return Cell("", self.row, self.column, self.sheet)
 
 
 Line = list[Cell]
@@ -52,15 +81,16 @@ Line = list[Cell]
 
 @dataclass(frozen=True)
 class Sheet:
-    """One reading of a file: a worksheet, or text split at `separator`. Its rows are of one length.
+    """A worksheet, or text split at `separator`. Its rows are of one length.
 
-    `beyond` names a limit that the sheet passes. It counts only against the sheet of the table.
+    `beyond` names a limit that the sheet passes. It counts only against the sheet of a table.
     """
 
     rows: list[Line]
     name: str = ""
     separator: str = ""
     beyond: str = ""
+    hidden: bool = False
 
     @classmethod
     def of(cls, values: Iterable[Iterable[Any]], separator: str = "", beyond: str = "") -> "Sheet":
@@ -74,7 +104,7 @@ class Sheet:
         return cls(cells, "", separator, beyond)
 
 
-def plain(value: Any) -> str | float | date | timedelta:
+def plain(value: Any) -> Value:
     """Any value as one of the kinds that a cell holds."""
     if isinstance(value, str):
         return value.strip()
@@ -91,10 +121,21 @@ def filled(line: Iterable[Cell]) -> Line:
     return [cell for cell in line if not cell.empty]
 
 
+def has_figure(line: Iterable[Cell]) -> bool:
+    return any(cell.is_figure for cell in line)
+
+
 def quoted(line: Iterable[Cell]) -> str:
-    """A row as a message shows it."""
+    """Cells as a message shows them."""
     text = ", ".join(cell.text for cell in filled(line))
     return repr(text if len(text) <= 60 else text[:59] + "…")
+
+
+def area(cells: Line) -> str:
+    """The rectangle that holds these cells, such as "B3" or "B3:D4"."""
+    rows, columns = [cell.row for cell in cells], [cell.column for cell in cells]
+    first, last = (Cell("", end(rows), end(columns)).address for end in (min, max))
+    return first if first == last else f"{first}:{last}"
 
 
 def letters(column: int) -> str:

@@ -1,144 +1,197 @@
-"""Which column of a table holds what."""
+"""What each column of a table holds, by its header and its cells."""
 
-from dataclasses import replace
-from pathlib import Path
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
-from ..errors import InputError, warn
-from .cells import Line, filled
-from .headings import (
-    Heading,
-    Vocabulary,
-    applies,
-    group_measure,
-    heading_of,
-    key,
-    likely_meant,
-    stacked,
-)
+from ..units import MILLISECONDS
+from .cells import Cell, Line, filled, has_figure, letters
 from .layout import Layout
-from .measures import Measure, measure_of, mentions_measure
+from .ledger import Ledger
+from .measures import Measure, folded, measure_of
+from .vocabulary import Heading, Kind, Rank, Vocabulary, key
+
+
+@dataclass(frozen=True)
+class TableColumn:
+    """One column of a table. With no `heading` it is left out, and `cause` may say why."""
+
+    place: int
+    cell: Cell  # in the main row of the header
+    title: Line  # the cells of the header that speak of it
+    where: str  # such as "column A", for one that has no title
+    heading: Heading | None = None
+    unit_place: int | None = None  # of the column that holds its units
+    cause: str = ""
+
+    @property
+    def name(self) -> str:
+        return self.heading.column.name if self.heading else ""
+
+    @property
+    def kind(self) -> Kind | None:
+        return self.heading.column.kind if self.heading else None
+
+    @property
+    def is_needed(self) -> bool:
+        """Whether it is required, or stands in for a column that is."""
+        return bool(
+            self.heading and (self.heading.column.required or self.heading.column.instead_of)
+        )
+
+    @property
+    def text(self) -> str:
+        return " ".join(dict.fromkeys(cell.text for cell in self.title))
+
+    @property
+    def label(self) -> str:
+        """As a message names it."""
+        return f"the column {self.text[:60]!r}" if self.title else self.where
+
+    def cells(self, lines: list[Line]) -> Line:
+        """Those that say something."""
+        return [line[self.place] for line in lines if not line[self.place].blank]
+
+    def left_out(self, cause: str) -> "TableColumn":
+        return replace(self, heading=None, cause=cause)
 
 
 def find_columns(
-    path: Path, layout: Layout, rows: list[Line], vocabulary: Vocabulary
-) -> tuple[dict[int, Heading], dict[int, int], list[str]]:
-    """By place, each heading and each column's column of units; then the headings left over."""
-    stacks = [list(cells) for cells in zip(*layout.header, strict=True)]
-    headings: dict[int, Heading] = {}
-    for place, cells in enumerate(stacks):
-        found = None if cells[layout.own].struck else stacked(cells, layout.own, vocabulary)
-        if found and not _counts_nothing(found, [row[place] for row in rows]):
-            headings[place] = found
-    headings = _best_of_each(path, headings)
-    _name_the_unheaded(layout, rows, headings, vocabulary)
-    _spread_group_measures(path, layout, headings)
-    others = {
-        place: " ".join(dict.fromkeys(cell.text for cell in filled(cells[layout.own :])))
-        for place, cells in enumerate(stacks)
-        if place not in headings and filled(cells[layout.own :])
-    }
-    units = _unit_columns(path, rows, headings, others)
-    left_out = [text for place, text in others.items() if place not in units.values()]
-    wordy = [text for place, text in others.items() if _all_words([row[place] for row in rows])]
-    _require_all(path, headings, [text for text in left_out if text not in wordy], vocabulary)
-    for heading in headings.values():
-        if heading.cell.hidden and not all(
-            cell.hidden for cell in filled(layout.header[layout.own])
-        ):
-            warn(f"{path}: the column {heading.text!r} is hidden, and is read all the same.")
-        if mentions_measure(heading.cell.comment):
-            warn(f"{path}: the comment on the heading {heading.text!r} is not applied.")
-    return headings, units, left_out
+    ledger: Ledger, layout: Layout, lines: list[Line], vocabulary: Vocabulary
+) -> list[TableColumn]:
+    columns = [_headed(layout, place, vocabulary) for place in range(len(layout.header))]
+    columns = [_if_counting(column, lines) for column in columns]
+    columns = _with_unheaded_names(columns, lines, vocabulary)
+    columns = _with_group_measures(ledger, layout, columns)
+    return _with_unit_columns(ledger, columns, lines)
 
 
-def _all_words(cells: Line) -> bool:
-    return not all(cell.blank for cell in cells) and not any(cell.figure for cell in cells)
+def _headed(layout: Layout, place: int, vocabulary: Vocabulary) -> TableColumn:
+    """What stands under a heading adds to its name or gives its measure.
+
+    What stands above it may be a title, and so counts only if it makes a known name.
+    """
+    own = layout.header[place]
+    above = _own_cells([layout.above[place]])
+    main = _own_cells([own])
+    under = _own_cells(line[place] for line in layout.under)
+    whole = above + main + under
+    run_on = (main + under, _joined(main + under))
+    bracketed = (main + under, f"{_joined(main)} ({_joined(under).strip('()[]')})")
+    if own.alias:
+        readings = [bracketed if under else run_on]
+    elif vocabulary.is_word(_joined(whole)):
+        readings = [(whole, _joined(whole)), run_on, bracketed]
+    else:
+        readings = [run_on, bracketed, (under, _joined(under)), (whole, _joined(whole))]
+    where = f"row {own.row}" if layout.transposed else f"column {letters(own.column)}"
+    for title, text in readings:
+        if heading := vocabulary.heading(replace(own, value=text.strip(), merged="")):
+            return TableColumn(place, own, title, where, replace(heading, cell=own))
+    return TableColumn(place, own, main + under or filled([own]), where)
 
 
-def _counts_nothing(heading: Heading, cells: Line) -> bool:
-    """A column such as Experience over "senior" or "5 years", which is for people to read."""
-    given = [cell for cell in cells if not cell.blank]
-    if heading.column.kind != "count" or heading.literal or not given:
-        return False
-    units = (measure_of(cell.shown or cell.text.lstrip("0123456789.,")).unit for cell in given)
-    return all(unit or not cell.figure for cell, unit in zip(given, units, strict=True))
+def _own_cells(cells: Iterable[Cell]) -> Line:
+    """Those that say something, and not just by being merged with another."""
+    return [cell for cell in cells if not cell.blank and not cell.merged]
 
 
-def _best_of_each(path: Path, headings: dict[int, Heading]) -> dict[int, Heading]:
-    """Of several headings for one column, its own name wins. Other words tie, but for names."""
-    best: dict[str, int] = {}
-    for place, heading in sorted(headings.items(), key=lambda item: item[1].rank):
-        first = headings[best.setdefault(heading.column.name, place)]
-        tie = first.rank == heading.rank or (first.rank > 0 and heading.column.kind != "name")
-        if first is not heading and tie:
-            raise InputError(
-                f"{path}: the column {heading.column.name} is given twice, "
-                f"as {first.text!r} and {heading.text!r}"
-            )
-    return {place: headings[place] for place in sorted(best.values())}
+def _joined(cells: Line) -> str:
+    return " ".join(cell.text for cell in cells)
 
 
-def _name_the_unheaded(
-    layout: Layout, rows: list[Line], headings: dict[int, Heading], vocabulary: Vocabulary
-) -> None:
+def _if_counting(column: TableColumn, lines: list[Line]) -> TableColumn:
+    """A column such as Experience over "senior" or "5 years" is for people to read."""
+    if column.heading is None or column.kind != "count" or column.heading.literal:
+        return column
+    cells = column.cells(lines)
+    if not cells or any(map(_is_count, cells)):
+        return column
+    return column.left_out(f"If it is {column.name}, give it as plain numbers.")
+
+
+def _is_count(cell: Cell) -> bool:
+    return cell.is_figure and not measure_of(cell.shown or cell.text.lstrip("0123456789.,")).unit
+
+
+def _with_unheaded_names(
+    columns: list[TableColumn], lines: list[Line], vocabulary: Vocabulary
+) -> list[TableColumn]:
     """Words to the left of the table, under an empty corner, are its names."""
-    place = min(headings, default=0) - 1
-    column = next((column for column in vocabulary if column.kind == "name"), None)
-    if column is None or place < 0 or any(found.column is column for found in headings.values()):
-        return
-    corner, cells = layout.header[layout.own][place], filled(row[place] for row in rows)
-    if corner.empty and len(cells) > len(rows) / 2 and not any(cell.figure for cell in cells):
-        headings[place] = Heading(column, Measure(), 0, "", corner)
+    names = next((column for column in vocabulary.columns if column.kind == "name"), None)
+    first = next((column.place for column in columns if column.heading), 0)
+    if names is None or first == 0 or any(column.kind == "name" for column in columns):
+        return columns
+    corner = columns[first - 1]
+    cells = corner.cells(lines)
+    if corner.title or corner.cell.alias or len(cells) <= len(lines) / 2 or has_figure(cells):
+        return columns
+    named = replace(corner, heading=Heading(names, Measure(), Rank.KEY, "", "", corner.cell))
+    return [named if column is corner else column for column in columns]
 
 
-def _spread_group_measures(path: Path, layout: Layout, headings: dict[int, Heading]) -> None:
-    """Text has no merged cells, so there "Times (min)" stands over only the first of its group."""
-    text = ""
-    for place, cell in enumerate(layout.header[0] if layout.own else []):
-        text = cell.text or text
-        heading, measure = headings.get(place), group_measure(text)
-        if cell.text or not heading or heading.measure != Measure():
+def _with_group_measures(
+    ledger: Ledger, layout: Layout, columns: list[TableColumn]
+) -> list[TableColumn]:
+    """A heading such as "Times (min)" holds for the columns under it that state no measure.
+
+    Text has no merged cells, so there it stands over only the first of its group.
+    """
+    group, found = Cell(), []
+    assumed: dict[str, list[str]] = {}
+    for above, column in zip(layout.above, columns, strict=True):
+        group = above if above.value != "" else group
+        measure, heading = _group_measure(group.text), column.heading
+        if heading and heading.measure == Measure() and _applies(measure, heading, above is group):
+            column = replace(column, heading=replace(heading, measure=measure))
+            ledger.apply([group])
+            has_other_words = measure_of(group.text) != measure
+            if above is not group or has_other_words:
+                assumed.setdefault(group.text, []).append(heading.text)
+        found.append(column)
+    for text, headings in assumed.items():
+        names = ", ".join(map(repr, headings))
+        ledger.warn(f"the unit in {text[:60]!r} is taken to hold for the column {names:.120}.")
+    return found
+
+
+def _group_measure(text: str) -> Measure:
+    text = folded(text)
+    for part in (text, *re.findall(r"[(\[]([^()\[\]]*)[)\]]", text)):
+        measure = measure_of(part)
+        if not measure.unknown and (measure.unit in MILLISECONDS or measure.share or measure.per):
+            return measure
+    return Measure()
+
+
+def _applies(measure: Measure, heading: Heading, is_just_above: bool) -> bool:
+    if measure.share:
+        return is_just_above and heading.column.kind in ("share", "rate", "number")
+    return heading.column.timed and measure != Measure()
+
+
+def _with_unit_columns(
+    ledger: Ledger, columns: list[TableColumn], lines: list[Line]
+) -> list[TableColumn]:
+    """A column of units is for the time that it names, or those just before it, or else for all."""
+    bare = {
+        column.place: column.heading
+        for column in columns
+        if column.heading and column.heading.column.timed and not column.heading.measure.unit
+    }
+    unit_places: dict[int, int] = {}
+    for column in columns:
+        found = re.fullmatch("(.*)(units?|uom)", key(column.text))
+        is_free = not column.heading and not column.cell.alias
+        if not (found and is_free and any(measure_of(c.text).unit for c in column.cells(lines))):
             continue
-        if applies(measure, heading.column) and not measure.share:
-            headings[place] = replace(heading, measure=measure)
-            warn(f"{path}: {text!r} is taken to hold for the column {heading.text!r}.")
-
-
-def _unit_columns(
-    path: Path, rows: list[Line], headings: dict[int, Heading], others: dict[int, str]
-) -> dict[int, int]:
-    """A column of units is for the times just before it that state none, or else for all such."""
-    bare = [p for p, found in headings.items() if found.column.timed and not found.measure.unit]
-    units: dict[int, int] = {}
-    for place, text in others.items():
-        word = key(text)
-        if not word.endswith(("unit", "units", "uom")) or not any(
-            measure_of(row[place].text).unit for row in rows
-        ):
-            continue
-        start = place
-        while start - 1 in bare:
-            start -= 1
-        named = [p for p in bare if word.removesuffix("s")[:-4] in headings[p].column.keys]
-        served = [p for p in named or range(start, place) or bare if p not in units]
-        units |= dict.fromkeys(served, place)
+        first = column.place
+        while first - 1 in bare:
+            first -= 1
+        named = [p for p, heading in bare.items() if found[1] in (heading.word, key(heading.text))]
+        served = [p for p in named or range(first, column.place) or bare if p not in unit_places]
+        unit_places |= dict.fromkeys(served, column.place)
         if len(served) > 1:
-            names = " and ".join(headings[p].column.name for p in served)
-            warn(f"{path}: the column {text!r} is taken for the unit of {names}.")
-    return units
-
-
-def _require_all(
-    path: Path, headings: dict[int, Heading], others: list[str], vocabulary: Vocabulary
-) -> None:
-    present = [heading.column for heading in headings.values()]
-    absent = [column for column in vocabulary if column not in present]
-    missing = [column for column in absent if column.required]
-    numeric = [column for column in absent if column.kind != "name"]
-    for text in others:
-        if heading_of(text, vocabulary) or any(key(text) in column.keys for column in absent):
-            continue  # well spelt, and left out for another reason
-        if guess := likely_meant(text, numeric) or likely_meant(text, missing, 0.7):
-            raise InputError(f"{path}: unknown column {text!r}; did you mean {guess}?")
-    if missing:
-        raise InputError(f"{path}: the column {missing[0].name} is missing")
+            names = " and ".join(bare[place].column.name for place in served)
+            ledger.warn(f"{column.label} is taken for the unit of {names:.120}.")
+    return [replace(column, unit_place=unit_places.get(column.place)) for column in columns]

@@ -1,152 +1,210 @@
-"""Where a table lies on a sheet: its header, its rows, and what stands around it."""
+"""Where a table lies: its sheet, its header, and the lines under it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from itertools import groupby
-from pathlib import Path
-from typing import Any
+from itertools import groupby, pairwise
+from typing import Any, NamedTuple
 
-from ..errors import InputError, warn
-from .cells import MAX_ROWS, Cell, Line, Sheet, filled, letters
-from .headings import Vocabulary, heading_of, key
+from .cells import MAX_ROWS, Cell, Line, Sheet, filled, has_figure, letters
+from .choices import flag
+from .ledger import Ledger
 from .measures import measure_of
+from .vocabulary import Column, Vocabulary, key
 
-Test = Callable[[Line], bool]
+OtherRows = Callable[[list[Line]], set[int]]  # the numbers of the rows that another reader takes
+MOST_ROWS_UNDER = 2  # of a header: for the rest of a name, and for a unit
+MOST_OFFERED = 4  # flags in one message
 
 
 @dataclass(frozen=True)
 class Layout:
-    """A table turned upright. `header[own]` is its main row of headings."""
+    """A table cut out of its sheet, and turned so that each entry is a line."""
 
     sheet: Sheet
     transposed: bool
-    header: list[Line]
-    own: int
+    above: Line  # a title, or headings of groups of columns
+    header: Line
+    under: list[Line]
     body: list[Line]
-    around: list[Line]  # titles and settings, as the sheet has them
 
     def place(self, line: Line) -> str:
         return f"column {letters(line[0].column)}" if self.transposed else f"row {line[0].row}"
 
 
-def find_layout(path: Path, sheets: list[Sheet], vocabulary: Vocabulary, aside: Test) -> Layout:
-    """The first table in `sheets`. `aside` knows a row that is no part of one, like a setting."""
-    required = {column.name for column in vocabulary if column.required}
-    found = [_best_header(sheet, vocabulary, required) for sheet in sheets]
-    if not any(names for names, _, _ in found):
-        raise InputError(
-            f"{path}: no header row with the column{'s' * (len(required) > 1)} "
-            f"{' and '.join(sorted(required))}, separated by commas, semicolons or tabs"
-        )
-    tables = [n for n, (names, _, _) in enumerate(found) if sheets[n].name and names >= required]
-    best = tables[0] if tables else max(range(len(sheets)), key=lambda n: len(found[n][0]))
-    sheet, (_, transposed, top) = sheets[best], found[best]
-    if len(tables) > 1:
-        warn(f"{path}: several sheets hold a table; {sheet.name!r} was read.")
+class Merit(NamedTuple):
+    """How well a line serves as a header. Earlier fields count first."""
+
+    has_required: bool  # or columns that were chosen to stand in for them
+    is_complete: bool  # if only by columns that stand in for required ones
+    headings: int  # not those with a number beside them, as in "Start, 08:00"
+    unknown_headings: int = 0  # words over numbers, which count only where no heading is known
+
+
+@dataclass(frozen=True)
+class Header:
+    merit: Merit
+    number: int  # of its row, or of its column if the table is transposed
+    transposed: bool = False
+
+
+def find_layout(ledger: Ledger, vocabulary: Vocabulary, other_rows: OtherRows) -> Layout:
+    """The first table among the cells that are still unread."""
+    sheets = [ledger.unread(sheet) for sheet in ledger.sheets if sheet.rows and not sheet.hidden]
+    if not sheets:
+        raise ledger.error(_no_header(vocabulary, []))
+    found = [(sheet, best_header(sheet, vocabulary)) for sheet in sheets]
+    complete = [(sheet, header) for sheet, header in found if header.merit.is_complete]
+    sheet, header = complete[0] if complete else max(found, key=lambda pair: pair[1].merit)
     if sheet.beyond:
-        raise InputError(f"{path}: {sheet.beyond}")
-    rows, around = sheet.rows, list[Line]()
-    if transposed:
-        rows, around = _upright(rows, top, vocabulary, aside)
-    first, last = _header_rows(rows, top, vocabulary, aside)
-    around += rows[:top]
-    rows, beside = _without_sides(path, rows[first:], top - first, vocabulary, required, aside)
-    size = last - first + 1
-    return Layout(sheet, transposed, rows[:size], top - first, rows[size:], around + beside)
+        raise ledger.error(sheet.beyond)
+    rows, top = sheet.rows, header.number
+    if header.transposed:
+        rows = _turned(rows, top, vocabulary, other_rows(rows))
+    if not known_columns(rows[top], vocabulary):
+        raise ledger.error(_no_header(vocabulary, _over_numbers(rows, top)))
+    span = slice(None) if header.transposed else _span(rows, top, vocabulary)
+    others = set() if header.transposed else other_rows([row[: span.stop] for row in rows])
+    # What belongs to another reader parts the table as an empty row does.
+    lines = [
+        [cell.emptied() for cell in row[span]] if row[0].row in others and n != top else row[span]
+        for n, row in enumerate(rows)
+    ]
+    has_above = top > 0 and not has_figure(lines[top - 1])
+    above = lines[top - 1] if has_above else [cell.emptied() for cell in lines[top]]
+    under = _rows_under(lines, top, vocabulary)
+    return Layout(sheet, header.transposed, above, lines[top], under, lines[top + 1 + len(under) :])
 
 
-def names_in(line: Line, vocabulary: Vocabulary) -> set[str]:
-    """The columns that the cells of `line` name."""
-    texts = (cell.value for cell in filled(line) if isinstance(cell.value, str) and not cell.figure)
-    return {found.column.name for text in texts if (found := heading_of(text, vocabulary))}
-
-
-def _best_header(
-    sheet: Sheet, vocabulary: Vocabulary, required: set[str]
-) -> tuple[set[str], bool, int]:
-    """The names in the best line of headings, whether that is a column, and its number."""
-    best: tuple[set[str], bool, int] = (set(), False, 0)
-    for number, row in enumerate(sheet.rows[:MAX_ROWS]):
-        if len(names := names_in(row, vocabulary)) > len(best[0]):
-            best = (names, False, number)
-    if not best[0] >= required:
-        for number, column in enumerate(zip(*sheet.rows[:MAX_ROWS], strict=True)):
-            if (names := names_in(list(column), vocabulary)) >= required:
-                return names, True, number
+def best_header(sheet: Sheet, vocabulary: Vocabulary) -> Header:
+    """The best row of headings; or a column of them, if no row will do."""
+    rows = sheet.rows[:MAX_ROWS]
+    headers = [Header(_merit(row, vocabulary), number) for number, row in enumerate(rows)]
+    best = max(headers, key=lambda header: header.merit, default=Header(Merit(False, False, 0), 0))
+    if best.merit.is_complete and best.merit.headings:
+        return best
+    columns = [
+        Header(_merit(list(column), vocabulary), number, transposed=True)
+        for number, column in enumerate(zip(*rows, strict=True))
+    ]
+    for column in columns:
+        if column.merit.is_complete or column.merit.headings > max(best.merit.headings, 1):
+            return column
+    if rows and not any(best.merit):
+        counts = [len(_over_numbers(rows, number)) for number in range(len(rows))]
+        return Header(Merit(False, False, 0, max(counts)), counts.index(max(counts)))
     return best
 
 
-def _upright(
-    rows: list[Line], labels: int, vocabulary: Vocabulary, aside: Test
-) -> tuple[list[Line], list[Line]]:
-    """A table with its headings down the column `labels`, turned; and the rows around it."""
-    named = [n for n, row in enumerate(rows) if names_in([row[labels]], vocabulary)]
-    first, last = named[0], named[-1]
-    if first and len(filled(rows[first - 1][labels + 1 :])) > 1 and not aside(rows[first - 1]):
-        first -= 1  # names, under a corner that is empty or says something else
-        if not any(cell.figure for cell in rows[first]):
-            rows = [list(row) for row in rows]
-            rows[first][labels] = replace(rows[first][labels], value="")
-    inside = [n for n in range(first, last + 1) if filled(rows[n]) and not aside(rows[n])]
-    turn: dict[str, Any] = {"": "", "down": "across", "across": "down"}
-    turned = [
-        [replace(cell, merged=turn[cell.merged]) for cell in column]
-        for column in zip(*(rows[n] for n in inside), strict=True)
-    ]
-    return turned, [row for n, row in enumerate(rows) if n not in inside]
+def known_columns(line: Line, vocabulary: Vocabulary) -> list[Column]:
+    return [heading.column for cell in line if (heading := vocabulary.heading(cell))]
 
 
-def _header_rows(
-    rows: list[Line], top: int, vocabulary: Vocabulary, aside: Test
-) -> tuple[int, int]:
-    """The first and last row of the header: group headings may stand above, and units below."""
+def offer(name: str, headings: Line) -> str:
+    """The flags by which one of `headings` would be the column `name`."""
+    flags = [flag(name, cell) for cell in headings[:MOST_OFFERED]]
+    return " or ".join(flags) or f"--column {name}=HEADING, with its heading or its letter"
 
-    def wordy(row: Line) -> bool:
-        return bool(filled(row)) and not any(cell.figure for cell in row) and not aside(row)
 
-    names = tuple(column for column in vocabulary if column.kind == "name")
-    places = [place for place, cell in enumerate(rows[top]) if names_in([cell], names)]
-    last = top
-    for row in rows[top + 1 : top + 3]:
-        unnamed = all(
-            row[place].blank or row[place].merged or key(row[place].text) in ("unit", "units")
-            for place in places
-        )
-        said = [cell for cell in row if not cell.blank]
-        units = len(said) > 1 or any(not measure_of(cell.text).unknown for cell in said)
-        if not (wordy(row) and unnamed and units) or said[0].text.startswith("#"):
-            break
+def _no_header(vocabulary: Vocabulary, candidates: Line) -> str:
+    names = vocabulary.required
+    return (
+        f"no header row with the column{'s' * (len(names) > 1)} {' and '.join(names)}, separated "
+        f"by commas, semicolons or tabs. To say which is {names[0]}, give "
+        + offer(names[0], candidates)
+    )
+
+
+def _merit(line: Line, vocabulary: Vocabulary) -> Merit:
+    columns, sure = [], set()
+    for cell, following in pairwise([*line, Cell()]):
+        if heading := vocabulary.heading(cell):
+            columns.append(heading.column)
+            if following.alias or not following.is_figure:
+                sure.add(heading.column.name)
+    has_required = set(vocabulary.required) <= {column.name for column in columns}
+    is_complete = not vocabulary.missing(columns)
+    is_chosen = is_complete and any(cell.alias for cell in line)
+    return Merit(has_required or is_chosen, is_complete, len(sure))
+
+
+def _over_numbers(rows: list[Line], number: int) -> Line:
+    """The cells of a row of words that have a number or a date under them."""
+    if number + 1 >= len(rows) or has_figure(rows[number]):
+        return []
+    stacks = zip(rows[number], rows[number + 1], strict=True)
+    return filled(
+        cell for cell, under in stacks if not cell.is_date and (under.is_figure or under.is_date)
+    )
+
+
+def _turned(rows: list[Line], labels: int, vocabulary: Vocabulary, others: set[int]) -> list[Line]:
+    """The columns of a table whose headings run down the column `labels`."""
+    rows = [row for row in rows if row[0].row not in others and filled(row)]
+    known = [number for number, row in enumerate(rows) if vocabulary.heading(row[labels])]
+    first, last = (known[0], known[-1]) if known else (0, len(rows) - 1)
+
+    def adjoins(upper: int) -> bool:
+        return 0 <= upper < len(rows) - 1 and rows[upper][0].row + 1 == rows[upper + 1][0].row
+
+    while adjoins(last) and has_figure(rows[last + 1][labels + 1 :]):
         last += 1
-    return top - (top > 0 and wordy(rows[top - 1])), last
+    inside = [list(row) for row in rows[first : last + 1]]
+    columns = known_columns([row[labels] for row in inside], vocabulary)
+    lacks_names = all(column.kind != "name" for column in columns)
+    if lacks_names and adjoins(first - 1) and len(filled(rows[first - 1][labels + 1 :])) > 1:
+        inside.insert(0, list(rows[first - 1]))
+        if not has_figure(inside[0]):  # whatever the corner says, the row holds names
+            inside[0][labels] = inside[0][labels].emptied()
+    turn: dict[str, Any] = {"": "", "down": "across", "across": "down"}
+    return [
+        [replace(cell, merged=turn[cell.merged]) for cell in column]
+        for column in zip(*inside, strict=True)
+    ]
 
 
-def _without_sides(
-    path: Path, rows: list[Line], top: int, vocabulary: Vocabulary, required: set[str], aside: Test
-) -> tuple[list[Line], list[Line]]:
-    """Take away what an empty column sets off from the table: settings, or a second table."""
-    opening = [row for row in rows[top:] if filled(row)][:2]
-    used = [bool(filled(column)) for column in zip(*opening, strict=True)]
-    blocks = [list(run) for use, run in groupby(range(len(used)), used.__getitem__) if use]
-    beside: list[Line] = []
-    seen: set[str] = set()
-    for block, following in zip(blocks, [*blocks[1:], [len(used)]], strict=True):
-        names = names_in([rows[top][place] for place in block], vocabulary)
-        span = slice(block[0], following[0])
-        if names >= required and seen >= required:
-            where = rows[top][block[0]]
-            warn(f"{path}: a second table at {letters(where.column)}{where.row} is left out.")
-        elif not names and any(aside(row[span]) for row in rows):
-            beside += [row[span] for row in rows]
-        else:
-            seen |= names
-            continue
-        rows = [
-            [*row[: span.start], *(Cell("", c.row, c.column) for c in row[span]), *row[span.stop :]]
-            for row in rows
-        ]
-    # Settings may also begin lower down, to the right of all that the header covers.
-    edge = max(place for place, cell in enumerate(rows[top]) if cell.value != "") + 2
-    if any(aside(row[edge:]) for row in rows):
-        beside += [row[edge:] for row in rows]
-        rows = [row[:edge] for row in rows]
-    return rows, beside
+def _span(rows: list[Line], top: int, vocabulary: Vocabulary) -> slice:
+    """The columns of the table, and one more on each side, which may have lost its heading.
+
+    Empty headings part a header into blocks. A block with no known heading, or with a number, as
+    settings have, is no part of the table. Nor is a second table beside it.
+    """
+    header = rows[top]
+    near = rows[max(top - 1, 0) : top + 2]
+
+    def is_headed(place: int) -> bool:
+        has_heading = any(vocabulary.heading(row[place]) for row in near)
+        return has_heading or header[place].value != "" or bool(header[place].alias)
+
+    blocks = [list(run) for headed, run in groupby(range(len(header)), is_headed) if headed]
+    places: list[int] = []
+    seen: list[Column] = []
+    for block in blocks:
+        cells = [header[place] for place in block]
+        columns = known_columns(cells, vocabulary)
+        if not vocabulary.missing(columns) and not vocabulary.missing(seen):
+            break
+        is_needed = len(vocabulary.missing(columns)) < len(vocabulary.required)
+        if is_needed or (columns and not has_figure(cells)):
+            places += block
+            seen += columns
+    return slice(max(places[0] - 1, 0), places[-1] + 2) if places else slice(None)
+
+
+def _rows_under(lines: list[Line], top: int, vocabulary: Vocabulary) -> list[Line]:
+    """The lines under the header that belong to it. They have no number, and name no entry."""
+    headings = [vocabulary.heading(cell) for cell in lines[top]]
+    names = [place for place, found in enumerate(headings) if found and found.column.kind == "name"]
+    under = []
+    for line in lines[top + 1 : top + 1 + MOST_ROWS_UNDER]:
+        said = [cell for cell in line if not cell.blank]
+        is_rule = not said and len(filled(line)) > 1  # dashes, as for columns that have no unit
+        is_wordy = said and not any(c.is_figure or c.is_date or c.is_comment for c in said)
+        is_unnamed = all(
+            line[place].blank or line[place].merged or key(line[place].text) in ("unit", "units")
+            for place in names
+        )
+        is_remark = len(said) == 1 and measure_of(said[0].text).unknown
+        if not (is_wordy or is_rule) or not is_unnamed or is_remark:
+            break
+        under.append(line)
+    return under

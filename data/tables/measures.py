@@ -1,4 +1,8 @@
-"""What a heading, a label or a format says about its numbers: "min", "%", "pcs/h", "s per 100"."""
+"""What a heading, a label or a format says about its numbers: "min", "%", "pcs/h", "s per 100".
+
+Each word becomes a symbol, and the symbols must make one of a few forms. Words that are not known,
+or that make no form, are kept as `unknown`, and never scale or invert a number.
+"""
 
 import re
 import unicodedata
@@ -7,43 +11,54 @@ from functools import lru_cache
 
 from ..units import unit_named
 
-_PIECES = (
-    "pcs?|pce|pieces?|parts?|units?|items?|ea|each|garments?|cycles?|stk|st|stück|teile?|pièces?"
-)
-_BATCHES = "batch(es)?|lots?|bundles?|setups?|changeovers?|runs?"
-_FILLERS = "in|of|the|times?|number|no|approx|avg|average|mean|measured|standard|working|decimal"
-_MULTIPLES = {"dozen": 12, "doz": 12, "hundred": 100, "thousand": 1000, "k": 1000}
-_SHORT = {
+SLIPPED_CLOCK = "mm:ss:00"  # minutes and seconds that a spreadsheet took for hours and minutes
+MARKS = {"decimal comma": ",", "decimal point": "."}
+_CLOCKS = {  # by name: its pattern, and the unit that leads
+    SLIPPED_CLOCK: (r"\bm+:s+:00\b", "min"),
+    "h:mm": (r"\[?\b(h+|hrs?)\]?:(m+|min)(:(s+|sec))?\b(\.0+)?", "h"),
+    "mm:ss": (r"\[?\b(m+|min)\]?:(s+|sec)\b(\.0+)?", "min"),
+}
+_ABBREVIATIONS = {
     r"\b[up]ph\b": "pcs/h",
     r"\b[up]pm\b": "pcs/min",
     r"\b(sam|smv)\b": "min/pc",
+    r"(/|\bper)? ?\b(each|ea)\b(?! ?/)": "/pc",
     r"\b(per ?cent(age)?|pct)\b": "%",
-    r"\b(per|pro|je|an?)\b": "/",
-    r"^1 ?/ ?(?=[^\d ])": "pcs/",
+    r"(^|\()1 ?/ ?(?=[^\d ])": " pcs/",
     r"\b[x×] ?(?=\d)|×": "",
     r"(?<=\d)[,. ](?=000\b)": "",
-    r"\[?\b(h+|hrs?)\]?:(m+|min)(:(s+|sec))?\b": "h",
-    r"\[?\b(m+|min)\]?:(s+|sec)\b": "min",
 }
+_MULTIPLES = {"dozen": 12, "doz": 12, "hundred": 100, "thousand": 1000, "k": 1000}
+# A unit of time is T, a number is N, and any word that is not known is ?.
+_SYMBOLS = {
+    "P": "pcs?|pce|pieces?|parts?|units?|items?|ea|each|garments?|cycles?|stk|st|stück|teile?|"
+    "pièces?|nos?|nr|number",
+    "B": "batch(es)?|lots?|bundles?|setups?|changeovers?|runs?",
+    "/": "/|per|pro|je|an?",
+    "%": "%|‰",
+    ",": r"[(\[,]|in",
+    "": "of|the|times?|approx|avg|average|mean|measured|standard|working|decimal",
+}
+_PLAIN = r"T?|%(/P)?|N?P?"  # min; % per part; dozen pcs
+_RATE = r"N?P?/T"  # pcs per hour
+_PER_PARTS = r"T?/(NP?|P)|/(NP?|P)T"  # min per 100 pcs; per piece (s)
+_PER_BATCH = r"T?/?B|/?BT"  # min per batch
 
 
 @dataclass(frozen=True)
 class Measure:
-    """A number stands for `times` itself, in `unit`, for `per` parts; as a `rate`, the reverse."""
+    """A number stands for `factor` times itself, in `unit`, for `per` parts."""
 
     unit: str | None = None
     share: float | None = None  # 100 for a percentage
-    times: float = 1
+    factor: float = 1
     per: float | None = None
-    rate: bool = False
+    rate: bool = False  # it is parts for a time, and not a time for parts
     pieces: bool = False  # it counts parts
-    batch: bool = False  # it is for a whole batch
-    clock: bool = False  # it is written as h:mm or mm:ss, with `unit` leading
+    batch: bool = False  # it is for a batch, a pallet or some other number of parts
+    clock: str = ""  # "h:mm", "mm:ss" or SLIPPED_CLOCK
+    mark: str = ""  # the decimal mark
     unknown: str = ""  # the words that were not understood
-
-    @property
-    def percent(self) -> bool:
-        return self.share == 100
 
 
 def folded(text: str) -> str:
@@ -52,55 +67,74 @@ def folded(text: str) -> str:
 
 @lru_cache(1024)
 def measure_of(text: str) -> Measure:
-    whole = text = folded(text).strip("()[] :,")
-    for short, full in _SHORT.items():
-        text = re.sub(short, full, text)
-    above, _, below = text.partition("/")
-    top, bottom = _Side(above), _Side(below)
-    rate = bool(bottom.units and not top.units)
-    timed, counted = (bottom, top) if rate else (top, bottom)
-    stray = top.number is not None and (top.batch or top.number not in _MULTIPLES.values())
-    if len(timed.units) > 1 or counted.units or stray or (timed.units and timed.number is not None):
-        return Measure(unknown=whole)  # a unit of its own, as 1/100 min is; or a year, say
-    if (rate and (top.unknown or top.batch)) or bottom.unknown or 0 in (top.number, bottom.number):
-        return Measure(per=0, unknown=whole)  # per something that is not a number of parts
+    text = folded(text)
+    clock = next((name for name, (form, _) in _CLOCKS.items() if re.search(form, text)), "")
+    mark = next((mark for words, mark in MARKS.items() if words in text), "")
+    words = _words(text)
+    symbols = "".join(symbol for symbol, _ in words)
+    form = re.sub("[?,]", "", symbols)
+    units = [unit_named(word) for symbol, word in words if symbol == "T"]
+    unknown = " ".join(word for symbol, word in words if symbol == "?")
+    everything = text.strip("()[] :,")
+    if re.search(r"/N?\?|\?/T", symbols):  # min per pallet; pallets per hour
+        unit = units[0] if len(units) == 1 else None
+        return Measure(unit, rate="/T" in form, batch=True, unknown=unknown if unit else everything)
+    known_form = re.fullmatch("|".join((_PLAIN, _RATE, _PER_PARTS, _PER_BATCH)), form)
+    number = _number(words)
+    unit_of_its_own = "NT" in symbols  # 1/100 min; per 8 h
+    stray_number = form.startswith("N") and number not in _MULTIPLES.values()  # a year, say
+    if form in ("PT", "TP"):  # pcs min: neither a time nor a rate for sure
+        return Measure(units[0], unknown=" ".join(w for s, w in words if s in ("P", "?")))
+    if not known_form or unit_of_its_own or stray_number or number == 0:
+        return Measure(unknown=everything)
     return Measure(
-        unit=next(iter(timed.units), None),
-        share=1000 if "‰" in text else 100 if "%" in text else None,
-        times=top.number or 1,
-        per=(bottom.number or 1) if bottom.pieces or bottom.number else None,
-        rate=rate,
-        pieces=top.pieces and not rate,
-        batch=top.batch or bottom.batch,
-        clock=bool(re.search(r"[hm]\]?:[ms]|min:s", whole)),
-        unknown=" ".join(top.unknown),
+        unit=units[0] if units else None,
+        share=(1000 if "‰" in text else 100) if "%" in form else None,
+        factor=number if form.startswith("N") else 1,
+        per=number if re.search("/[NP]", form) else None,
+        rate=bool(re.fullmatch(_RATE, form)),
+        pieces=bool(re.match("N?P", form)),
+        batch="B" in form,
+        clock=clock,
+        mark=mark,
+        unknown=unknown,
     )
 
 
+def has_measure_words(text: str) -> bool:
+    """Whether any word of `text` is a unit, a percent sign or "per"."""
+    return any(symbol in ("T", "%", "/") for symbol, _ in _words(folded(text)))
+
+
 def mentions_measure(text: str) -> bool:
-    """Whether a remark seems to speak of a unit, and so must not be passed over."""
+    """Whether a sentence seems to say how numbers are meant, as "Weld is in seconds" does."""
     text = folded(text)
     words = re.findall(r"(?:\bin |\bper |[(\[/])([^\W\d]+)", text)
     return any(map(unit_named, words)) or bool(re.search(r"\bin (%|per ?cent)|\bper \d|\(%", text))
 
 
-class _Side:
-    """The words on one side of a slash."""
+def _words(text: str) -> list[tuple[str, str]]:
+    """Each word's symbol, and the word."""
+    text = re.sub("|".join(MARKS), "", text)
+    for form, unit in _CLOCKS.values():
+        text = re.sub(form, unit, text)
+    for short, full in _ABBREVIATIONS.items():
+        text = re.sub(short, full, text)
+    words = re.findall(r"\d+(?:\.\d+)?|[^\W\d]+|[/%‰(\[,]", text)
+    if "/" not in map(_symbol, words):  # a unit may come twice, as in a heading and under it
+        units = [unit_named(word) for word in words]
+        words = [word for n, word in enumerate(words) if not units[n] or units[n] not in units[:n]]
+    return [(_symbol(word), word) for word in words]
 
-    def __init__(self, text: str) -> None:
-        self.units: set[str] = set()
-        self.unknown: list[str] = []
-        self.number: float | None = None
-        self.pieces = self.batch = False
-        for word in re.findall(r"\d+(?:\.\d+)?|[^\W\d]+|/", text):
-            if unit := unit_named(word):
-                self.units.add(unit)
-            elif word[0].isdecimal() or word.removesuffix("s") in _MULTIPLES:
-                factor = _MULTIPLES.get(word.removesuffix("s")) or float(word)
-                self.number = (self.number or 1) * factor
-            elif re.fullmatch(_PIECES, word):
-                self.pieces = True
-            elif re.fullmatch(_BATCHES, word):
-                self.batch = True
-            elif not re.fullmatch(_FILLERS, word):
-                self.unknown.append(word)
+
+def _symbol(word: str) -> str:
+    if unit_named(word):
+        return "T"
+    if word[0].isdecimal() or word.removesuffix("s") in _MULTIPLES:
+        return "N"
+    return next((symbol for symbol, form in _SYMBOLS.items() if re.fullmatch(form, word)), "?")
+
+
+def _number(words: list[tuple[str, str]]) -> float:
+    number = next((word for symbol, word in words if symbol == "N"), "1")
+    return _MULTIPLES.get(number.removesuffix("s")) or float(number)

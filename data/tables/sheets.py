@@ -1,4 +1,4 @@
-"""From a file to its sheets."""
+"""From a file to the ledger of its sheets."""
 
 import csv
 import io
@@ -6,23 +6,47 @@ import re
 from pathlib import Path
 
 from ..errors import InputError
+from ..files import WORKBOOK_ENDINGS, as_typed
 from ..text import read_text
+from . import Choices
 from .cells import MAX_COLUMNS, MAX_ROWS, Sheet, past_limits
+from .choices import pairs, require_headings, with_choices
+from .layout import best_header
+from .ledger import Ledger
+from .vocabulary import Vocabulary
 from .workbook import workbook_sheets
 
-_WORKBOOKS = (".xlsx", ".xlsm")
-TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".tab", *_WORKBOOKS)
+
+def open_ledger(
+    path: Path, vocabulary: Vocabulary, encoding: str | None = None, choices: Choices | None = None
+) -> Ledger:
+    """The sheets of a file. Text is split at the mark that gives `vocabulary` the best header."""
+    readings = [with_choices(sheets, choices) for sheets in readings_of(path, encoding, MAX_ROWS)]
+    return best_reading(path, readings, vocabulary, choices)
 
 
-def read_sheets(path: Path, encoding: str | None = None, most_rows: int = MAX_ROWS) -> list[Sheet]:
-    """A workbook's visible sheets, the active one first; or text, split by each likely mark."""
-    if path.suffix.lower() in _WORKBOOKS:
-        return workbook_sheets(path, most_rows)
+def best_reading(
+    path: Path, readings: list[list[Sheet]], vocabulary: Vocabulary, choices: Choices | None
+) -> Ledger:
+    by_letter = any(re.fullmatch("[A-Z]{1,2}", heading) for _, heading in pairs(choices))
+    if by_letter:  # with no header to tell by, text is split wherever it can be
+        readings = sorted(readings, key=lambda sheets: all(len(r) < 2 for r in sheets[0].rows))
+    sheets = readings[0]
+    if len(readings) > 1:
+        sheets = max(readings, key=lambda sheets: best_header(sheets[0], vocabulary).merit)
+    require_headings(path, sheets, choices)
+    return Ledger(path, sheets)
+
+
+def readings_of(path: Path, encoding: str | None, most_rows: int) -> list[list[Sheet]]:
+    """A workbook's sheets, the active one first; or text as a sheet for each likely separator."""
+    if path.suffix.lower() in WORKBOOK_ENDINGS:
+        return [workbook_sheets(path, most_rows)]
     text = read_text(path, encoding=encoding)
     separators = [mark for mark in "\t;,|" if mark in text or mark == "\t"]  # else one column
     if declared := re.match(r'"?sep=(.)"?[ \t]*\n', text, re.IGNORECASE):  # Excel's own hint
         text, separators = text[declared.end() - 1 :], [declared[1]]
-    return [_split(path, text, separator, most_rows) for separator in separators]
+    return [[_split(path, text, separator, most_rows)] for separator in separators]
 
 
 def _split(path: Path, text: str, separator: str, most_rows: int) -> Sheet:
@@ -35,7 +59,7 @@ def _split(path: Path, text: str, separator: str, most_rows: int) -> Sheet:
             if row:
                 length, width = number, max(width, len(row))
             if number <= most_rows:
-                rows.append(row[:MAX_COLUMNS])
+                rows.append([as_typed(text) for text in row[:MAX_COLUMNS]])
     except csv.Error as error:
         raise InputError(f"{path}: line {reader.line_num}: {error}") from None
     return Sheet.of(rows, separator, past_limits(length, width, most_rows))

@@ -1,18 +1,62 @@
-"""Read a table: the rows under its header, with values for the columns of a vocabulary."""
+"""Read a table: the lines under its header, with values for the columns of a vocabulary.
 
-from collections.abc import Callable, Sequence
+`find_table` says what each line and column seems to be. Its caller may take some away, and
+`read_entries` then reads the rest, and enters them in the ledger.
+"""
+
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, warn
-from .cells import Cell, Line, Sheet
-from .columns import find_columns
-from .headings import Column, Heading, likely_meant
-from .layout import Test, find_layout
+from . import IGNORE
+from .cells import Cell, Line, filled, has_figure, quoted
+from .choices import flag
+from .columns import TableColumn, find_columns
+from .layout import Layout, OtherRows, find_layout, offer
+from .ledger import Ledger
 from .measures import measure_of
-from .rows import candidates, entries
-from .values import mark_of, value_of
+from .rows import entry_lines
+from .totals import without_totals
+from .values import heading_doubt, mark_of, value_of
+from .vocabulary import Heading, Rank, Vocabulary
+
+PERHAPS_MEANT = 0.7  # a heading this near to that of an absent column gets a "did you mean"
+
+
+@dataclass(frozen=True)
+class Table:
+    """A table that has been found, and not yet read."""
+
+    ledger: Ledger
+    vocabulary: Vocabulary
+    layout: Layout
+    lines: list[Line]
+    columns: list[TableColumn]
+
+    def named(self, *names: str) -> list[TableColumn]:
+        return [column for column in self.columns if column.name in names]
+
+    def unknown_numbers(self) -> list[TableColumn]:
+        """The columns of numbers or dates under a heading that is not known."""
+        return [
+            column
+            for column in self.columns
+            if column.title
+            and not (column.heading or column.cause or column.cell.alias)
+            and any(cell.is_figure or cell.is_date for cell in column.cells(self.layout.body))
+        ]
+
+    def without(self, columns: list[TableColumn], cause: str) -> "Table":
+        places = {column.place for column in columns}
+        kept = [c.left_out(cause) if c.place in places else c for c in self.columns]
+        return replace(self, columns=kept)
+
+    def is_note(self, line: Line) -> bool:
+        """Whether `line` gives no value, as the title of a section does not."""
+        places = [c.place for c in self.columns if c.heading and c.heading.column.numeric]
+        is_one_text = len(filled(line)) == 1 and not has_figure(line)
+        needs_more = len(self.vocabulary.required) > 1
+        return all(line[place].blank for place in places) or (is_one_text and needs_more)
 
 
 @dataclass(frozen=True)
@@ -22,75 +66,170 @@ class Row:
     place: str
     values: dict[str, Any]
     cells: dict[str, Cell]
+    line: Line
 
 
 @dataclass(frozen=True)
-class Table:
-    """The entries, and how the file has them. `around` holds the rows that are no part of it."""
+class Entries:
+    """A table that has been read. `mark` is its decimal mark."""
 
+    table: Table
     rows: list[Row]
     headings: dict[str, Heading]
-    header: Line
-    around: list[Line]
-    sheet: Sheet
-    transposed: bool
     mark: str | None
 
 
-def read_table(
-    path: Path,
-    sheets: list[Sheet],
-    columns: Sequence[Column],
-    aside: Test = lambda row: False,
-    objection: Callable[[str], str | None] = lambda heading: None,
+def find_table(
+    ledger: Ledger, vocabulary: Vocabulary, other_rows: OtherRows = lambda rows: set()
 ) -> Table:
-    """The first table with these `columns`.
+    """The first table with the columns of `vocabulary`, among the cells that are still unread."""
+    layout = find_layout(ledger, vocabulary, other_rows)
+    lines = entry_lines(ledger, layout, vocabulary)
+    return Table(ledger, vocabulary, layout, lines, find_columns(ledger, layout, lines, vocabulary))
 
-    `aside` knows a row that is no part of it, such as a setting. Another column is left out with
-    a warning, unless `objection` has a cause to refuse its heading.
-    """
-    vocabulary = tuple(columns)
-    layout = find_layout(path, sheets, vocabulary, aside)
-    lines, around = candidates(path, layout, vocabulary, aside)
-    around = sorted(layout.around + around, key=lambda line: [(c.column, c.row) for c in line[:1]])
-    headings, units, others = find_columns(path, layout, lines, vocabulary)
-    numeric = [place for place, heading in headings.items() if heading.column.kind != "name"]
-    cells = [line[place] for line in lines for place in numeric]
-    mark = mark_of(
-        cells + [c for line in around if aside(line) for c in line], layout.sheet.separator
+
+def read_entries(table: Table, other_numbers: Iterable[Cell] = ()) -> Entries:
+    """`other_numbers` are cells outside the table that may show the file's decimal mark."""
+    table = _without_rivals(table)
+    _require_columns(table)
+    ledger, layout = table.ledger, table.layout
+    columns = [column for column in table.columns if column.heading]
+    headings = {column.name: column.heading for column in columns if column.heading}
+    numbers = [column for column in columns if headings[column.name].column.numeric]
+    cells = [cell for column in numbers for cell in column.cells(table.lines)]
+    mark = mark_of([*cells, *other_numbers], layout.sheet.separator)
+    ledger.apply(cell for line in layout.under for cell in line if cell.blank)
+    for column in columns:
+        ledger.apply(column.title)
+        if doubt := heading_doubt(headings[column.name]):
+            ledger.warn(doubt)
+    lines = [line for line in table.lines if not _is_struck(line, columns)]
+    lines = without_totals(ledger, layout, lines, columns, mark)
+    table = replace(table, lines=lines)
+    _account_for_other_columns(table)
+    doubts: dict[str, list[str]] = {}
+    rows = [_row(table, line, mark, doubts) for line in lines]
+    for doubt, places in doubts.items():
+        ledger.warn(f"{several(places)}: {doubt}.")
+    return Entries(table, rows, headings, mark)
+
+
+def several(places: list[str]) -> str:
+    return places[0] + f" and {len(places) - 1} more" * (len(places) > 1)
+
+
+def _row(table: Table, line: Line, mark: str | None, doubts: dict[str, list[str]]) -> Row:
+    """The values of `line`. Each assumption goes into `doubts`, with its places."""
+    place, values, cells = table.layout.place(line), {}, {}
+    for column in table.columns:
+        if (heading := column.heading) is None:
+            continue
+        cell = cells[column.name] = line[column.place]
+        if cell.struck:
+            continue  # for the ledger to name
+        if column.unit_place is not None and not (unit := line[column.unit_place]).blank:
+            heading = replace(heading, measure=measure_of(unit.text), text=unit.text)
+            table.ledger.apply([unit])
+            if doubt := heading_doubt(heading):
+                doubts.setdefault(doubt.rstrip("."), []).append(place)
+        assumed: list[str] = []
+        if cell.merged == "across" and cell.value != "":
+            assumed.append("the cell is merged with the one before, and is read as empty")
+        try:
+            value = value_of(cell, heading, mark, assumed)
+        except ValueError as error:
+            raise table.ledger.error(f"{place}: {column.name}: {error}") from None
+        table.ledger.apply([cell])
+        if value is not None:
+            values[column.name] = value
+        for doubt in assumed:
+            doubts.setdefault(f"{column.name}: {doubt}", []).append(place)
+    return Row(place, values, cells, line)
+
+
+def _is_struck(line: Line, columns: list[TableColumn]) -> bool:
+    names = [line[column.place] for column in columns if column.kind == "name"]
+    values = filled(line[column.place] for column in columns if column.kind != "name")
+    return any(cell.struck for cell in names) or (bool(values) and all(c.struck for c in values))
+
+
+def _without_rivals(table: Table) -> Table:
+    """Of several headings for one column, that of the best rank is read. A tie is refused."""
+    preferred = list(table.vocabulary.words)
+
+    def standing(column: TableColumn) -> tuple[int, ...]:
+        assert column.heading is not None
+        rank, word, measure = column.heading.rank, column.heading.word, column.heading.measure
+        if column.kind == "name" and word:  # any of them would do: Station before Station no
+            return rank, preferred.index(word), measure.pieces
+        return (rank,)
+
+    for name in dict.fromkeys(column.name for column in table.columns if column.heading):
+        best, *rivals = sorted(table.named(name), key=standing)
+        if rivals and standing(rivals[0]) == standing(best):
+            cells = [best.cell, rivals[0].cell]
+            if cells[0].text.lower() == cells[1].text.lower():  # so they go by their addresses
+                cells = [cell.emptied() for cell in cells]
+            raise table.ledger.error(
+                f"the column {name} is given twice, as {best.text!r} and {rivals[0].text!r}. "
+                f"Give {offer(name, cells)}"
+            )
+        for rival in rivals:
+            cause = (
+                f"{name} is read from {best.text!r}; for this one, give {flag(name, rival.cell)}."
+            )
+            was_chosen = best.heading is not None and best.heading.rank == Rank.CHOSEN
+            table = table.without([rival], "" if was_chosen else f"The {cause}")
+    return table
+
+
+def _require_columns(table: Table) -> None:
+    """Refuse a table that lacks a required column, or seems to misspell one."""
+    present = [column.heading.column for column in table.columns if column.heading]
+    unknown = table.unknown_numbers()
+    for column in unknown:
+        guess = table.vocabulary.likely_meant(column.text)
+        is_misspelt = guess and guess.kind not in ("name", "word", "stamp") and guess not in present
+        if guess and is_misspelt and not table.vocabulary.is_word(column.text):
+            raise table.ledger.error(
+                f"unknown column {column.text!r}; did you mean {guess.name}? Give "
+                f"{flag(guess.name, column.cell)} or {flag(IGNORE, column.cell)}"
+            )
+    for name in table.vocabulary.missing(present):
+        flags = offer(name, [column.cell for column in unknown])
+        raise table.ledger.error(f"the column {name} is missing. To say which it is, give {flags}")
+
+
+def _account_for_other_columns(table: Table) -> None:
+    ledger = table.ledger
+    unit_places = {column.unit_place for column in table.columns if column.heading}
+    first = next(column.place for column in table.columns if column.title or column.heading)
+    for column in table.columns:
+        cells = filled(line[column.place] for line in table.lines)
+        if column.heading:
+            continue
+        if column.place in unit_places:
+            ledger.apply([*column.title, *(cell for cell in cells if cell.blank)])
+        elif column.cell.alias == IGNORE:
+            ledger.ignore([*column.title, *cells])
+        elif column.title or (cells and column.place < first):
+            message = f"{column.label} is left out. {column.cause or _advice(table, column)}"
+            ledger.leave_out([*column.title, *cells], message.rstrip())
+        elif strays := [cell for cell in cells if cell.is_figure]:
+            raise ledger.error(_under_no_heading(table.layout, column, strays[0]))
+
+
+def _advice(table: Table, column: TableColumn) -> str:
+    guess = table.vocabulary.likely_meant(column.text, PERHAPS_MEANT, keys_only=True)
+    if guess is None or table.named(guess.name) or column not in table.unknown_numbers():
+        return ""
+    return f"Did you mean {guess.name}? Then give {flag(guess.name, column.cell)}."
+
+
+def _under_no_heading(layout: Layout, column: TableColumn, cell: Cell) -> str:
+    commas = " Where commas separate the columns, a number with a decimal comma needs quotes."
+    return (
+        f"{layout.place([cell])}: {quoted([cell])} stands under no heading."
+        + (commas if layout.sheet.separator == "," else "")
+        + f" To leave its column out, give {flag(IGNORE, column.cell)}"
     )
-    doubts: dict[tuple[str, str], list[str]] = {}
-    rows = []
-    for line in entries(path, layout, lines, headings, mark):
-        where, values = layout.place(line), {}
-        for place, heading in headings.items():
-            name, cell = heading.column.name, line[place]
-            said: list[str] = []
-            if place in units and not line[units[place]].blank:
-                unit = line[units[place]].text
-                heading = replace(heading, measure=measure_of(unit), text=unit)
-            if cell.struck or (cell.merged == "across" and cell.value != ""):
-                how = "struck through" if cell.struck else "merged with the one before"
-                said.append(f"the cell is {how}, and is read as empty")
-            elif not (cell.blank if place in numeric else cell.empty):
-                try:
-                    values[name] = value_of(cell, heading, mark, said)
-                except ValueError as error:
-                    raise InputError(f"{path}: {where}: {name}: {error}") from None
-            for doubt in said:
-                doubts.setdefault((name, doubt), []).append(where)
-        rows.append(Row(where, values, {h.column.name: line[p] for p, h in headings.items()}))
-    by_name = {heading.column.name: heading for heading in headings.values()}
-    absent = [replace(column, words="") for column in vocabulary if column.name not in by_name]
-    for text in others:
-        if cause := objection(text):
-            raise InputError(f"{path}: column {text!r}: {cause}")
-        guess = likely_meant(text, absent, 0.7)
-        advice = f" If it is {guess}, call it that, and give it as plain numbers." if guess else ""
-        warn(
-            f"{path}: the column {text!r} is not one that flowbatch uses, and is left out.{advice}"
-        )
-    for (name, doubt), places in doubts.items():
-        more = f" and {len(places) - 1} more" * (len(places) > 1)
-        warn(f"{path}: {places[0]}{more}: {name}: {doubt}.")
-    return Table(rows, by_name, layout.header[-1], around, layout.sheet, layout.transposed, mark)

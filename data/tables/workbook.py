@@ -31,9 +31,8 @@ def workbook_sheets(path: Path, most_rows: int) -> list[Sheet]:
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions
             values = load(io.BytesIO(content), data_only=True)
             formulas = load(io.BytesIO(content)) if has_formulas else values
-        visible = [sheet for sheet in values.worksheets if sheet.sheet_state == "visible"]
-        visible.sort(key=lambda sheet: sheet is not values.active)
-        return [_worksheet(sheet, formulas[sheet.title], most_rows) for sheet in visible]
+        sheets = sorted(values.worksheets, key=lambda sheet: sheet is not values.active)
+        return [_worksheet(sheet, formulas[sheet.title], most_rows) for sheet in sheets]
     except InputError:
         raise
     except Exception as error:  # a damaged workbook can raise nearly anything
@@ -60,7 +59,10 @@ def _worksheet(values: Any, formulas: Any, most_rows: int) -> Sheet:
     length, width = (max((place[axis] for place in used), default=0) for axis in (0, 1))
     within = [(row, column) for row, column in used if row <= most_rows and column <= MAX_COLUMNS]
     last_row, last_column = (max((place[axis] for place in within), default=0) for axis in (0, 1))
-    rows = [[Cell("", r + 1, c + 1) for c in range(last_column)] for r in range(last_row)]
+    rows = [
+        [Cell("", row, column, values.title) for column in range(1, last_column + 1)]
+        for row in range(1, last_row + 1)
+    ]
     hidden_rows = {number for number, row in values.row_dimensions.items() if row.hidden}
     hidden_columns = {
         number
@@ -75,7 +77,8 @@ def _worksheet(values: Any, formulas: Any, most_rows: int) -> Sheet:
         )
     for area in values.merged_cells.ranges:
         _spread(rows, area)
-    return Sheet(rows, values.title, beyond=past_limits(length, width, most_rows))
+    beyond = past_limits(length, width, most_rows)
+    return Sheet(rows, values.title, beyond=beyond, hidden=values.sheet_state != "visible")
 
 
 def _spread(rows: list[Line], area: Any) -> None:
@@ -98,11 +101,12 @@ def _cell(cell: Any, formula: Any, hidden: bool) -> Cell:
         plain(value),
         cell.row,
         cell.column,
-        shown,
+        cell.parent.title,
+        shown=shown,
         hidden=hidden,
         struck=bool(cell.font and cell.font.strike),
         sums=bool(summary and summary[1] == cell.column_letter and int(summary[2]) < cell.row),
-        comment=cell.comment.text if cell.comment else "",
+        note=cell.comment.text if cell.comment else "",
     )
 
 

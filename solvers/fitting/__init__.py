@@ -8,7 +8,8 @@ from typing import Any
 
 from ...data import InputError
 from ...data.errors import noting_warnings, warn
-from ...data.timings import Readings, read_timings
+from ...data.readings import Readings
+from ...data.tables import Choices
 from .result import Fit
 
 __all__ = ["Fit", "fit"]
@@ -16,15 +17,18 @@ __all__ = ["Fit", "fit"]
 LEAST_READINGS, LEAST_PARTS = 5, 3
 
 
-def fit(timings: Any, *, encoding: str | None = None) -> Fit:
+def fit(timings: Any, *, encoding: str | None = None, column: Choices | None = None) -> Fit:
     """Estimate each operator's learning curve from stopwatch readings.
 
     `timings` is a .csv or .xlsx file, a DataFrame or a dict of columns, with `time` and perhaps
-    `machine`, `part` and `break_before`. An operator with too few readings is left out with a
-    warning, and if that leaves none, they are refused.
+    `machine`, `part`, `quantity` and `break_before`. `column` says which column is which, as in
+    {"time": "Observed"}. An operator with too few readings is left out with a warning, and if that
+    leaves none, they are refused.
     """
+    from ...data.timings import read_timings  # only a fit needs the readers of tables
+
     with noting_warnings() as warned:
-        table = read_timings(timings, encoding)
+        table = read_timings(timings, encoding, column)
         lacks = [_lack(readings) for readings in table.operators]
         if all(lacks):
             more = f" The other {len(lacks) - 1} have too few as well." * (len(lacks) > 1)

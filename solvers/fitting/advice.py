@@ -1,5 +1,6 @@
 """What a fit leaves open or in doubt, and what more to measure."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -17,33 +18,47 @@ LATE = 20  # the first part number from which a novice's time is a guess
 def notes(fitted: MachineFit, unit: str | None) -> Iterator[str]:
     """Why a value is undetermined or rough, and how to pin it down."""
     parts = fitted.readings.parts
+    later = figure(4 * (parts[-1] + fitted.readings.quantities[-1] - 1))
     if parts[0] >= LATE:
         yield (
             f"The readings begin at part {figure(parts[0])}, so unit_time is "
             + ("extrapolated far back" if fitted.learning else "the present pace")
             + ". It suits this operator. For a novice, time a novice's first parts."
         )
+    if fitted.learning is None:
+        yield (
+            "learning is undetermined: over these parts a steep curve and none look alike, so "
+            "unit_time is the present pace. Time a novice's first parts, or some from about part "
+            f"{later}."
+        )
+        return
     if not fitted.learning:
         yield (
             "No learning is seen, so there is no floor or forgetting to tell. Slow learning "
-            f"would show in readings from about part {figure(4 * parts[-1])}."
+            f"would show in readings from about part {later}."
         )
         return
     if fitted.fastest_time is None:
         yield (
             "fastest_time is undetermined: no levelling off is seen, so a plan far beyond these "
-            f"readings may be too quick. Time some parts from about part {figure(4 * parts[-1])}."
+            f"readings may be too quick. Time some parts from about part {later}."
         )
     interval = fitted.intervals["forgetting_time"]
     low, high = interval or (0, None)
+    longest = figure(max(fitted.readings.breaks.values(), default=0), unit)
     measure = "Time ten parts on each side of"
     if interval is None:
         yield (
             "forgetting_time is undetermined: too few readings follow a break, or none. "
             f"{measure} a long one, and give its length as break_before."
         )
+    elif fitted.forgetting_time is None and fitted.curve.log_forgetting < math.inf:
+        yield (
+            "forgetting_time is undetermined: these breaks cost experience, which the other values "
+            "allow for, but no break may be long enough to lose it all. A plan will forget "
+            f"nothing. {measure} one longer than {longest}."
+        )
     elif fitted.forgetting_time is None:
-        longest = figure(max(fitted.readings.breaks.values()), unit)
         yield (
             "forgetting_time is undetermined: these breaks lose too little of the experience to "
             f"tell it by, so the curve forgets nothing. {measure} one longer than {longest}."
@@ -60,15 +75,21 @@ def notes(fitted: MachineFit, unit: str | None) -> Iterator[str]:
 def left_out(fitted: MachineFit, unit: str | None) -> Iterator[str]:
     """Each outlier by its row, and the time that a plan will not allow for."""
     outliers = fitted.outliers
-    for each in outliers[:MOST_NAMED]:
+    rows_tell = len(set(fitted.readings.rows)) == len(fitted.readings.rows)
+    kind = "row" if rows_tell else "cell"
+    places = [str(each.row) if rows_tell else each.cell for each in outliers]
+    quantities = dict(zip(fitted.readings.parts, fitted.readings.quantities, strict=True))
+    for place, each in zip(places, outliers[:MOST_NAMED], strict=False):
+        timed = "part" if quantities[each.part] == 1 else "each part of the lot from part"
         yield (
-            f"row {each.row} is left out: part {figure(each.part)} took {figure(each.time, unit)}, "
-            f"where the curve has {figure(each.expected, unit)}."
+            f"{kind} {place} is left out: {timed} {figure(each.part)} took "
+            f"{figure(each.time, unit)}, where the curve has {figure(each.expected, unit)}."
         )
-    if rest := outliers[MOST_NAMED:]:
-        yield f"also left out: row {', '.join(str(each.row) for each in rest)}."
-    extra = sum(each.time - each.expected for each in outliers)
-    if len(outliers) > 2 and (share := extra / (sum(fitted.readings.times) - extra)) > 0.02:
+    if rest := places[MOST_NAMED:]:
+        yield f"also left out: {kind} {', '.join(rest)}."
+    extra = sum((each.time - each.expected) * quantities[each.part] for each in outliers)
+    total = np.dot(fitted.readings.times, fitted.readings.quantities)
+    if len(outliers) > 2 and (share := extra / (total - extra)) > 0.02:
         yield f"these rows add {share:.0%} to the time. If such delays recur, allow for them."
 
 

@@ -22,10 +22,15 @@ class Curve:
     fastest_time: float = 0.0
     log_forgetting: float = math.inf
 
-    def times(self, parts: ArrayLike, breaks: dict[float, float]) -> Array:
-        """The time of each of these parts: the integral of the curve from α to α + 1."""
-        alpha, rest = self.alpha(parts, breaks), 1 - self.learning
-        share = alpha**rest * np.expm1(rest * np.log1p(1 / alpha)) / rest
+    def times(
+        self, parts: ArrayLike, breaks: dict[float, float], quantities: ArrayLike = 1
+    ) -> Array:
+        """The time of each of these parts: the integral of the curve from α to α + 1.
+
+        For a lot of q parts that begins there, it is the mean of the curve from α to α + q.
+        """
+        alpha, rest, q = self.alpha(parts, breaks), 1 - self.learning, np.asarray(quantities)
+        share = alpha**rest * np.expm1(rest * np.log1p(q / alpha)) / (rest * q)
         return self.fastest_time + (self.unit_time - self.fastest_time) * share
 
     def alpha(self, parts: ArrayLike, breaks: dict[float, float]) -> Array:

@@ -7,45 +7,55 @@ from dataclasses import replace
 import numpy as np
 
 from ...data.fields import MAX_TIME
-from ...data.timings import Readings
+from ...data.readings import Readings
 from ...model.curves import Array
 from .advice import doubts, left_out, notes
 from .curve import Curve
 from .inference import Region, simplest
 from .outliers import sound_readings
 from .regression import FLOOR, FORGETTING, LEARNING, Regression
-from .result import Interval, MachineFit, Outlier
+from .result import VALUES, Interval, MachineFit, Outlier
 
-UNTOLD = 1000  # the ratio of its interval's ends, from which a forgetting time is undetermined
+STEEP = 0.5  # a 71% curve. An interval from 0 to here holds nearly every gradient that is met.
+AT_A_BOUND = 1e-4  # of a coordinate, as near as the search for an interval's end comes
 
 
 def fit_machine(readings: Readings, unit: str | None = None) -> MachineFit:
     regression = Regression(readings)
     kept = sound_readings(regression)
+    regression = regression.allowing_for_rounding(kept)
     estimates = [regression.fit(form, kept) for form in regression.forms(kept)]
     chosen = simplest(estimates)
     if LEARNING not in chosen.form:  # a floor at the unit time would admit any gradient
         estimates = estimates[:2]
     region = Region(estimates)
-    forgetting = _forgetting_interval(region) if FORGETTING in region.best.form else None
-    if forgetting and not _tells(forgetting, regression):
-        chosen = simplest([each for each in estimates if FORGETTING not in each.form])
+    forgetting = None
+    if FORGETTING in region.best.form:
+        forgetting, loss_is_seen = _forgetting_interval(region)
+        chosen = simplest([each for each in estimates if (FORGETTING in each.form) == loss_is_seen])
     regions = [region]
     if chosen not in region:  # a value must have room on both sides in its own interval
         regions.append(Region([each for each in estimates if set(each.form) <= set(chosen.form)]))
-    curve = chosen.curve
-    expected = curve.times(readings.parts, readings.breaks)
+    intervals = _intervals(regions, readings)
+    may_be_steep = intervals["learning"][1] >= STEEP
+    curve, expected = chosen.curve, regression.expected(chosen.point)
     fitted = MachineFit(
         name=readings.name,
         unit_time=curve.unit_time,
-        learning=curve.learning,
+        learning=None if LEARNING not in chosen.form and may_be_steep else curve.learning,
         fastest_time=curve.fastest_time if FLOOR in chosen.form else None,
-        forgetting_time=_forgetting_time(curve),
+        forgetting_time=_forgetting_time(curve) if forgetting and forgetting[1] else None,
         experience=_experience(curve, readings),
-        intervals=_intervals(regions, readings) | {"forgetting_time": forgetting},
-        noise=math.sqrt(chosen.squares / chosen.freedom),
+        intervals={key: intervals.get(key) for key in VALUES} | {"forgetting_time": forgetting},
+        noise=regression.noise or math.sqrt(chosen.squares / chosen.freedom),
         outliers=tuple(
-            Outlier(readings.rows[i], readings.parts[i], readings.times[i], float(expected[i]))
+            Outlier(
+                readings.rows[i],
+                readings.parts[i],
+                readings.times[i],
+                float(expected[i]),
+                readings.cells[i],
+            )
             for i in np.flatnonzero(~kept)
         ),
         notes=(),
@@ -66,7 +76,7 @@ def _experience(curve: Curve, readings: Readings) -> float:
     return float(curve.alpha(readings.made + 1, readings.breaks)) - 1
 
 
-def _intervals(regions: list[Region], readings: Readings) -> dict[str, Interval | None]:
+def _intervals(regions: list[Region], readings: Readings) -> dict[str, tuple[float, float]]:
     curve_at, form = regions[0].best.regression.curve, regions[0].best.form
 
     def span(value: Callable[[Array], float]) -> tuple[float, float]:
@@ -74,22 +84,23 @@ def _intervals(regions: list[Region], readings: Readings) -> dict[str, Interval 
         return float(min(ends)), float(max(ends))
 
     low, high = span(lambda point: math.log(curve_at(point).unit_time))
-    return {
+    intervals = {
         "unit_time": (math.exp(low), math.exp(high)),
         "learning": span(lambda point: point[LEARNING]),
-        "fastest_time": span(lambda point: curve_at(point).fastest_time) if FLOOR in form else None,
         "experience": span(lambda point: _experience(curve_at(point), readings)),
     }
+    if FLOOR in form:
+        intervals["fastest_time"] = span(lambda point: curve_at(point).fastest_time)
+    return intervals
 
 
-def _forgetting_interval(region: Region) -> Interval:
-    """It starts at 0 if every break may have lost all, and has no end if none need have cost."""
+def _forgetting_interval(region: Region) -> tuple[Interval, bool]:
+    """The interval, and whether every curve within it loses something in a break.
+
+    It starts at 0 if every break may have lost all. It has no end if none need have cost anything,
+    or if the loss may be too slow for any forgetting time that a shop can state.
+    """
     slowest, fastest = region.span(lambda point: point[FORGETTING])
     low, high = (_forgetting_time(region.best.regression.curve(end)) for end in (fastest, slowest))
-    return 0.0 if fastest[FORGETTING] > 1 - 1e-6 else low or MAX_TIME, high
-
-
-def _tells(forgetting: Interval, regression: Regression) -> bool:
-    """Whether the interval is narrow enough for a value within it to mean something."""
-    low, high = forgetting
-    return high is not None and high <= UNTOLD * max(low, min(regression.seen_breaks))
+    may_lose_all = fastest[FORGETTING] > 1 - 1e-6
+    return (0.0 if may_lose_all else low or MAX_TIME, high), bool(slowest[FORGETTING] > AT_A_BOUND)

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from ...model.curves import Array
-from .regression import LEAST_NOISE, SPARE_READINGS, Estimate, Form, Mask, Regression
+from .regression import SPARE_READINGS, Estimate, Form, Mask, Regression
 
 FALSE_ALARMS = 0.01  # the chance that sound readings lose one of their number
 LEAST_ERROR = 0.05  # however steady the others are
@@ -42,7 +42,7 @@ def _beyond_suspicion(regression: Regression, form: Form) -> list[tuple[Mask, Ar
     """
     count = len(regression.times)
     room = min(count // 3, count - len(form) - SPARE_READINGS)
-    noise = max(float(np.median(np.abs(np.diff(np.log(regression.times))))), LEAST_NOISE)
+    noise = max(float(np.median(np.abs(np.diff(np.log(regression.times))))), regression.least_noise)
     resistant = regression.fit(form, np.full(count, True), resist=noise)
     sizes = np.abs(regression.logs(resistant.point))
     far = np.argsort(-sizes)[: np.sum(sizes > max(3.5 * np.median(sizes), LEAST_ERROR))].tolist()
@@ -60,8 +60,8 @@ def _readmit(estimate: Estimate) -> Estimate:
         spread = np.sqrt(estimate.variance * (1 + leverage))
         gross = np.maximum(GROSS_SPREADS * spread, GROSS_ERROR)
         allowed = np.clip(_limit(len(kept), estimate.freedom) * spread, LEAST_ERROR, gross)
-        fitted = estimate.curve.times(regression.parts, regression.breaks)
-        rounded = np.abs(regression.times - fitted) <= 1.01 * _tick(regression.times)
+        fitted = regression.expected(estimate.point)
+        rounded = np.abs(regression.times - fitted) <= 1.01 * regression.ticks
         sound = kept | rounded | (np.abs(estimate.errors) <= allowed)
         if np.array_equal(sound, kept):
             return estimate
@@ -71,12 +71,3 @@ def _readmit(estimate: Estimate) -> Estimate:
 def _limit(count: int, freedom: int) -> float:
     """The standard errors that the worst of `count` sound readings stays within."""
     return float(stdtrit(freedom, 1 - FALSE_ALARMS / (2 * count)))
-
-
-def _tick(times: Array) -> float:
-    """The step of a watch so coarse that most readings repeat another, or else 0."""
-    values = np.unique(times)
-    if not 1 < len(values) <= len(times) / 2:
-        return 0.0
-    step = float(np.diff(values).min())
-    return step if step <= np.median(times) / 4 else 0.0

@@ -6,11 +6,12 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import approx_fprime, least_squares
+from scipy.optimize import approx_fprime, least_squares, minimize_scalar
 
-from ...data.timings import Readings
+from ...data.readings import Readings
 from ...model.curves import Array
 from .curve import Curve
+from .rounding import censored_errors, log_chance, resolution
 
 Mask = NDArray[np.bool_]
 Form = tuple[int, ...]  # the coordinates that are free; the others are 0
@@ -20,6 +21,8 @@ STEEPEST = 0.99  # the model needs ℓ < 1
 LOWER = np.array([-30.0, 0, 0, 0])
 UPPER = np.array([30.0, STEEPEST, 0.999, 1])
 LEAST_NOISE = 1e-3  # exact readings would make any rounding error significant
+NEGLIGIBLE_ROUNDING = 3  # rounding of a third of the scatter makes up only 11% of the variance
+STEADIEST = 4  # the noise under a coarse watch is hard to tell; it is taken as a quarter at least
 SPARE_READINGS = 2  # beyond one for each free coordinate, to tell the noise by
 _FORMS = (
     (LEVEL,),
@@ -36,10 +39,18 @@ class Regression:
     LEVEL is the log of the pace at a middling part over the median time, and FLOOR is t∞ as a
     share of that pace. FORGETTING is 1 / (1 + ln(D / shortest break)). At 0 nothing is forgotten.
     At 1 every break loses all, so that no shorter D would look any different.
+
+    With `noise`, the scatter of the times before the watch rounded them, each reading stands for
+    all the times that round to it.
     """
 
-    def __init__(self, readings: Readings) -> None:
+    def __init__(self, readings: Readings, noise: float | None = None) -> None:
+        self.readings, self.noise = readings, noise
         self.parts, self.times = np.array(readings.parts), np.array(readings.times)
+        self.quantities = np.array(readings.quantities)
+        self.ticks = resolution(self.times * self.quantities) / self.quantities
+        rounding = float(np.median(self.ticks / self.times)) / math.sqrt(12)  # of a uniform error
+        self.least_noise = max(noise or rounding, LEAST_NOISE)
         self.breaks = readings.breaks
         self.seen_breaks = [
             length for part, length in self.breaks.items() if 1 < part <= self.parts[-1]
@@ -62,17 +73,45 @@ class Regression:
             math.log(min(self.seen_breaks)) + 1 / forgetting - 1 if forgetting > 0 else math.inf,
         )
 
+    def expected(self, point: Array) -> Array:
+        """The curve's time for each reading."""
+        return self.curve(point).times(self.parts, self.breaks, self.quantities)
+
     def logs(self, point: Array) -> Array:
         """ln(reading / curve)."""
-        return np.log(self.times / self.curve(point).times(self.parts, self.breaks))
+        return np.log(self.times / self.expected(point))
 
     def errors(self, point: Array) -> Array:
-        """Each reading's relative error, as the deviance of a gamma distribution.
+        """Each reading's relative error."""
+        if self.noise is None:
+            return _deviance(self.logs(point))
+        return censored_errors(*self._error_limits(point), self.noise)
 
-        That is `logs` to first order. But they fit the median time, and a plan needs the mean.
-        """
-        logs = self.logs(point)
-        return np.sign(logs) * np.sqrt(2 * np.maximum(np.expm1(logs) - logs, 0))
+    def _error_limits(self, point: Array) -> tuple[Array, Array]:
+        """The errors of the least and the greatest time that rounds to each reading."""
+        expected = self.expected(point)
+        least = np.maximum(self.times - self.ticks / 2, self.times / 2)
+        greatest = self.times + self.ticks / 2
+        return _deviance(np.log(least / expected)), _deviance(np.log(greatest / expected))
+
+    def allowing_for_rounding(self, kept: Mask) -> "Regression":
+        """This regression with its likeliest `noise`, if the watch is coarse enough to matter."""
+        if not self.ticks.any() or len(set(self.times[kept])) == 1:
+            return self
+        form = self.forms(kept)[-1]
+        plain = self.fit(form, kept)
+        scatter = math.sqrt(plain.variance)
+        if self.least_noise < scatter / NEGLIGIBLE_ROUNDING:
+            return self
+
+        def surprise(noise: float) -> float:
+            point = Regression(self.readings, noise).fit(form, kept, plain.point).point
+            return -float(log_chance(*self._error_limits(point), noise)[kept].sum())
+
+        bounds = (scatter / STEADIEST, scatter)
+        found = minimize_scalar(surprise, bounds=bounds, options={"xatol": scatter / 50})
+        # As in a variance, the coordinates that were fitted have taken up some of the scatter.
+        return Regression(self.readings, found.x * math.sqrt(kept.sum() / plain.freedom))
 
     def fit(
         self, form: Form, kept: Mask, start: Array | None = None, resist: float | None = None
@@ -136,7 +175,7 @@ class Estimate:
 
     @property
     def variance(self) -> float:
-        return max(self.squares / self.freedom, LEAST_NOISE**2)
+        return max(self.squares / self.freedom, self.regression.least_noise**2)
 
     @cached_property
     def persistence(self) -> float:
@@ -153,6 +192,14 @@ class Estimate:
         lasting = likeness[:-1][np.logical_and.accumulate(likeness[:-1] + likeness[1:] > 0)]
         decaying = (1 + likeness[0]) / max(1 - likeness[0], 1e-9)
         return float(min(max(1 + 2 * lasting.sum(), decaying), count / 4))
+
+
+def _deviance(logs: Array) -> Array:
+    """ln(reading / curve) as the signed deviance of a gamma distribution.
+
+    The two are the same to first order. But logs fit the median time, and a plan needs the mean.
+    """
+    return np.sign(logs) * np.sqrt(2 * np.maximum(np.expm1(logs) - logs, 0))
 
 
 def placed(form: Form, free: Array) -> Array:

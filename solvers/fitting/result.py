@@ -4,7 +4,8 @@ import json
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
-from ...data.timings import Readings, Timings
+from ...data.readings import Readings, Timings
+from ...data.tables import Choices
 from ...data.units import Time, convert
 from .curve import Curve
 
@@ -20,6 +21,7 @@ class Outlier:
     part: float
     time: float
     expected: float
+    cell: str = ""
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,7 @@ class MachineFit:
 
     name: str
     unit_time: float
-    learning: float
+    learning: float | None
     fastest_time: float | None
     forgetting_time: float | None
     experience: float
@@ -67,11 +69,16 @@ class Fit:
         content = {"time_unit": self.time_unit, "machines": machines, "warnings": self.warnings}
         return json.dumps(content, indent=2, allow_nan=False, default=asdict) + "\n"
 
-    def write_shop(self, shop: str | Path, out: str | Path) -> list[str]:
-        """Write a copy of `shop` with these values to `out`, and name the machines that changed."""
+    def write_shop(
+        self, shop: str | Path, out: str | Path, *, column: Choices | None = None
+    ) -> list[str]:
+        """Write a copy of `shop` with these values to `out`, and name the machines that changed.
+
+        `column` is for reading the shop, as in `load_instance`.
+        """
         from .shop import write_shop
 
-        return write_shop(self, shop, Path(out))
+        return write_shop(self, shop, Path(out), column)
 
 
 def figure(value: float, unit: str | None = None) -> str:

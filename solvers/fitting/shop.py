@@ -4,10 +4,11 @@ from pathlib import Path
 from typing import Any
 
 from ...data import InputError, Machine
-from ...data.copying import ShopFile, open_shop, require_shop_file, write_copy
+from ...data.copying import Original, open_shop, require_shop_file, write_copy
 from ...data.errors import warn
 from ...data.instance import SUSPECT_LEARNING
-from ...data.timings import Timings, plain_name
+from ...data.readings import Timings, plain_name
+from ...data.tables import Choices
 from ...data.units import Time, convert
 from ...data.validation import nearest
 from .result import Fit, MachineFit, figure
@@ -15,9 +16,9 @@ from .result import Fit, MachineFit, figure
 FAR = 10  # a unit time that changes by this factor is more likely in another unit
 
 
-def write_shop(fit: Fit, source: str | Path, target: Path) -> list[str]:
+def write_shop(fit: Fit, source: str | Path, target: Path, column: Choices | None) -> list[str]:
     require_shop_file(target, source, fit.timings.path)
-    shop = open_shop(source)
+    shop = open_shop(source, column)
     matched = _matched(fit, shop)
     scale = _scale(fit.timings, shop)
     changes = {place: _values(fitted, shop, place, scale) for place, fitted in matched.items()}
@@ -35,7 +36,7 @@ def write_shop(fit: Fit, source: str | Path, target: Path) -> list[str]:
     return [shop.instance.machines[place].name for place in sorted(matched)]
 
 
-def _matched(fit: Fit, shop: ShopFile) -> dict[int, MachineFit]:
+def _matched(fit: Fit, shop: Original) -> dict[int, MachineFit]:
     """Each fitted operator, by the place of the machine with that name."""
     names = [plain_name(machine.name) for machine in shop.instance.machines]
     if not fit.timings.named and len(names) == 1:
@@ -62,7 +63,7 @@ def _matched(fit: Fit, shop: ShopFile) -> dict[int, MachineFit]:
     return matched
 
 
-def _scale(timings: Timings, shop: ShopFile) -> float:
+def _scale(timings: Timings, shop: Original) -> float:
     """One unit of the readings, in the shop's unit."""
     if not timings.unit:
         if shop.unit:
@@ -82,7 +83,7 @@ def _scale(timings: Timings, shop: ShopFile) -> float:
         raise InputError(f"{shop.source}: {error}") from None
 
 
-def _values(fitted: MachineFit, shop: ShopFile, place: int, scale: float) -> dict[str, Any]:
+def _values(fitted: MachineFit, shop: Original, place: int, scale: float) -> dict[str, Any]:
     """The keys to write for one machine, with None for those to take away."""
 
     def time(value: float | None) -> float | None:
@@ -93,13 +94,15 @@ def _values(fitted: MachineFit, shop: ShopFile, place: int, scale: float) -> dic
     old = shop.instance.machines[place]
     where = f"{shop.source}: {old.name}"
     # A steep gradient is written as a rate, since as `learning` it looks like a mistaken one.
-    keys = {key for machine in shop.fields["machines"] for key in machine}
-    learning = _rounded(fitted.learning)
+    keys = {key for machine in shop.file.fields["machines"] for key in machine}
+    learning = _rounded(fitted.curve.learning)  # 0 where it is undetermined
     as_rate = learning >= SUSPECT_LEARNING or "learning_rate" in keys
     values = {
         "unit_time": time(fitted.unit_time),
         "learning": None if as_rate else learning,
-        "learning_rate": f"{100 * 2**-fitted.learning:.6g}%" if as_rate and learning else None,
+        "learning_rate": f"{100 * 2**-fitted.curve.learning:.6g}%"
+        if as_rate and learning
+        else None,
         "fastest_time": time(fitted.fastest_time),
         "forgetting_time": time(fitted.forgetting_time),
         "experience": _rounded(fitted.experience),
@@ -107,6 +110,11 @@ def _values(fitted: MachineFit, shop: ShopFile, place: int, scale: float) -> dic
     if not 1 / FAR < fitted.unit_time * scale / old.unit_time < FAR:
         change = f"{figure(old.unit_time)} to {figure(fitted.unit_time * scale, shop.unit)}"
         warn(f"{where}: unit_time goes from {change}; check the units of both files.")
+    if old.learning and fitted.learning is None:
+        warn(
+            f"{where}: its learning is left out of the copy. The readings cannot tell it, and "
+            "unit_time is now the operator's present pace."
+        )
     if old.fastest_time and not fitted.fastest_time:
         warn(
             f"{where}: fastest_time = {figure(old.fastest_time, shop.unit)} is left out of the "

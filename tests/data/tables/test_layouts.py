@@ -137,22 +137,31 @@ TEXTS = {
     "a total in the margin": ("No," + HEADER + "1,Saw,4,2\n2,Drill,3,1.5\nTotal,,9,9", "a total"),
     "a total and an average": (TABLE + ",7,3.5\n,3.5,1.75", "row 7 .* total.*row 8 .* total"),
     "a total on top": (HEADER + ",7,3.5\n" + ROWS, "row 5 .* a total"),
-    "a table of other things": (TABLE + "\nOperator,Wage,Age\nAnn,12,40", "row 8 begins a second"),
+    "a table of other things": (
+        TABLE + "\nOperator,Wage,Age\nAnn,12,40",
+        "A8:C8 .* begins a second.*A9:C9",
+    ),
     "a title with a unit": ("Line 4 (minutes)\nname,setup,unit_time\n" + ROWS, "is taken to hold"),
     "a title on some times": ("Weld times in seconds\n" + TABLE, "is not applied"),
     "working hours, for reading": ("Working hours,08:00-16:00\n" + TABLE, "no start_date"),
-    "a label over the header": ("Plant,A,A\n" + TABLE, None),
-    "parts, but no rate": ("name,setup (min),unit_time (pcs min)\n" + ROWS, "speaks of parts"),
-    "a section": (HEADER + "Cutting\n" + ROWS, "'Cutting'.* a note"),
+    "a label over the header": ("Plant,A,A\n" + TABLE, "A4:C4 .'Plant, A, A'. is left out"),
+    "parts, but no rate": (
+        "name,setup (min),unit_time (pcs min)\n" + ROWS,
+        "'pcs' in .* is not understood",
+    ),
+    "a section": (HEADER + "Cutting\n" + ROWS, "A5 .'Cutting'. is left out"),
     "a signature": (TABLE + "\nPrepared by,Ann\nPage 1 of 1", "Prepared by.*Page 1"),
     "a machine commented out": (TABLE + "# Lathe,5,3", "Lathe.* a comment"),
     "a remark with no heading": (HEADER + "Saw,4,2,new blade\nDrill,3,1.5", "'new blade'"),
-    "a row above the header": ("Lathe,5,3\n" + TABLE, "'Lathe' is not a setting"),
-    "a second table": (TABLE + "Line B\n" + HEADER + "Lathe,5,3", "row 8 begins a second"),
+    "a row above the header": ("Lathe,5,3\n" + TABLE, "A4:C4 .'Lathe, 5, 3'. is left out"),
+    "a second table": (
+        TABLE + "Line B\n" + HEADER + "Lathe,5,3",
+        "A8:C8 .* begins a second.*A9:C9",
+    ),
     "a second table in seconds": (TABLE + "name,setup (s),unit_time (s)\nLathe,5,3", "a second"),
     "side by side": (
         HEADER[:-1] + ",," + HEADER + "Saw,4,2,,Lathe,5,3\nDrill,3,1.5\n,,,,Mill,1,1",
-        "at E4",
+        "E4:G4 .*Lathe.*Mill",
     ),
     "transposed": ("Station,Saw,Drill\nChangeover (min),4,3\nCycle time (s),120,90", None),
     "transposed, no corner": (
@@ -213,17 +222,17 @@ BOOKS = {
         {"merge": ["B4:C4", "B5:C5", "B6:C6"]},
         None,
     ),
-    "a merged section": (HEADER + "Hall 2\n" + ROWS, {"merge": ["A5:C5"]}, "a note"),
-    "a hidden row": (TABLE, {"hide": [6]}, "row 6 .* hidden"),
+    "a merged section": (HEADER + "Hall 2\n" + ROWS, {"merge": ["A5:C5"]}, "'Hall 2'. is left out"),
+    "a hidden row": (TABLE, {"hide": [6]}, "A6:C6 .* hidden"),
     "a hidden column": (TABLE, {"hide": ["B"]}, "setup .* hidden"),
-    "a hidden setting": (TABLE, {"hide": [2]}, "parts: is hidden"),
+    "a hidden setting": (TABLE, {"hide": [2]}, "parts, 12.* hidden"),
     "a struck row": (TABLE + "Lathe,5,3", {"strike": ["A7"]}, "Lathe.* struck"),
     "a struck value": (
         TABLE,
         {"D4": "learning", "D5": 0.3, "strike": ["D5"]},
-        "learning: .* struck",
+        "D5 .* struck",
     ),
-    "a struck setting": (TABLE + "min_batch,5", {"strike": ["B7"]}, "min_batch: is struck"),
+    "a struck setting": (TABLE + "min_batch,5", {"strike": ["B7"]}, "min_batch, 5.* struck"),
     "a sum with no saved value": (
         TABLE + "Line",
         {"B7": "=SUM(B5:B6)", "C7": "=SUM(C5:C6)"},
@@ -355,7 +364,7 @@ def test_a_merged_rate_holds_for_each_row(heading):
     ids=["lying down", "with units", "in one cell", "to the right", "lower right", "to the left"],
 )
 def test_settings_wherever_they_stand(text):
-    shop = read(written("shop.csv", text))
+    shop = read(written("shop.csv", text), "'Parameter, Value, Unit'" if "Value" in text else None)
     assert (shop.formulation, shop.parts, shop.due_date) == ("physical", 12, 120)
     assert times_of(shop) == TIMES
 
@@ -402,7 +411,7 @@ def test_a_calendar_in_real_date_and_time_cells():
 )
 def test_a_setting_that_is_not_understood_is_named(row):
     text = ORDER.replace("parts,12\n", "") + f"{row}\n{TABLE}"
-    assert read(written("shop.csv", text), "row 3: .* left out", parts=12).calendar is None
+    assert read(written("shop.csv", text), "[AC]3.* left out", parts=12).calendar is None
 
 
 @pytest.mark.filterwarnings("ignore::flowbatch.data.InputWarning")

@@ -46,12 +46,11 @@ SAME = {
     "units spelt two ways": HEADER.replace("p,unit_time", "p (minutes),unit_time (min/part)")
     + "\n"
     + BODY,
-    "a title with a setting's name": "Line 4,Parts,Assembly\nDue date: next week\n" + CLEAN,
     "units under the header": f"{HEADER}\n,min,min,,min\n{BODY}",
-    "a title and empty rows": "Line 4, week 12\n\n" + CLEAN.replace("\n", "\n,,,,\n\n"),
+    "empty rows": "\n\n" + CLEAN.replace("\n", "\n,,,,\n\n"),
+    "comments": "# Line 4, week 12\n" + CLEAN + "# Lunch,10:00-10:30\n",
     "a repeated header": CLEAN.replace("Paint", f"{HEADER}\nPaint"),
     "dashes and short rows": CLEAN.replace("1,,", "1,-"),
-    "row numbers": "".join(f"{n or ''},{line}\n" for n, line in enumerate(CLEAN.splitlines())),
     "other order": "".join(",".join(line.split(",")[::-1]) + "\n" for line in CLEAN.splitlines()),
 }
 
@@ -77,7 +76,6 @@ def test_a_guessed_encoding_is_said_and_can_be_given():
         ("learning", "learning %", "call it learning_rate"),
         ("learning", "deterioration", "holds for the whole shop"),
         ("setup,unit_time", "setup (min),unit_time (s)", "1480 has no unit, .* in min and s"),
-        ("setup,unit_time", "setup (ч),unit_time (мин)", "ч is not a known unit; use one unit"),
         ("setup,unit_time", "setup (days),unit_time (h)", "days have no fixed working length"),
         ("name,setup", "due_date,8,hours\nname,setup (min)", "unit_time: 2.5 has no unit"),
         ("name", "parts,6\nparts = 7\nname", "row 2: parts: has more than one value"),
@@ -101,11 +99,32 @@ def test_a_refusal_names_the_cause(old, new, message):
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [(f"{HEADER},Owner\n{BODY}", "'Owner' is not one"), (CLEAN + "Total,27,3.5,,", "for a total")],
+    [
+        (f"{HEADER},Owner\n{BODY}", "the column 'Owner' is left out"),
+        (CLEAN + "Total,27,3.5,,", "for a total"),
+        ("Line 4, week 12\n\n" + CLEAN, "A1:B1 .'Line 4, week 12'. is left out"),
+        ("Line 4,Parts,Assembly\n" + CLEAN, "A1:C1 .* is left out"),
+        ("Due date: next week\n" + CLEAN, "A1 .* is left out"),
+        ("".join(f"{n or ''},{row}\n" for n, row in enumerate(CLEAN.splitlines())), "column A is"),
+        ("".join(f"Note {n}\n" for n in range(30)) + CLEAN, "Note|20 more cells in A11:A30"),
+    ],
+    ids=lambda value: value[:20],
 )
 def test_what_is_left_out_is_said(text, message):
     with pytest.warns(InputWarning, match=message):
         assert machines_of(written("shop.csv", text)) == MACHINES
+
+
+def test_words_that_may_be_two_units_are_refused_with_the_flag_to_state_one():
+    path = written("shop.csv", CLEAN.replace("setup,unit_time", "setup (ч),unit_time (мин)"))
+    with (
+        pytest.warns(InputWarning, match=r'--column "\w+ \(min\)"='),
+        pytest.raises(InputError, match="ч is not a known unit; use one unit"),
+    ):
+        machines_of(path)
+    column = {"setup (h)": "setup (ч)", "unit_time (min)": "unit_time (мин)"}
+    first = machines_of(path, column=column, time_unit="min")[0]
+    assert (first.setup, first.unit_time) == (720, 2.5)
 
 
 def test_a_table_needs_the_order(cli):
@@ -123,7 +142,8 @@ def test_settings_above_the_header_give_way_to_flags():
 def test_a_workbook_with_a_cover_sheet_and_numbers_as_text():
     rows = [["Line 4"], [], [None, *HEADER.split(",")], [None, "Fräse", 12, "2,5", 0.15, 1480.0]]
     workbook([["Read me"]], machines=[*rows, [], [None, "Paint", " 15", 1]]).save("shop.xlsx")
-    assert machines_of("shop.xlsx") == MACHINES
+    with pytest.warns(InputWarning, match="the sheet 'Sheet' is left out|A1 .'Line 4'"):
+        assert machines_of("shop.xlsx") == MACHINES
 
 
 def test_a_cell_that_shows_a_percentage_is_a_rate():

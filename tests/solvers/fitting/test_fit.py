@@ -162,7 +162,9 @@ def test_breaks_that_lose_all_give_only_an_upper_limit():
 def test_late_readings_give_the_present_pace_and_say_so():
     times = noisy(true_times(30, {}, 10, 0.3, experience=4999)[0])
     fitted = one(times, part=range(5000, 5030))
-    assert (fitted.unit_time, fitted.learning, fitted.experience) == approx((times.mean(), 0, 5029))
+    assert (fitted.unit_time, fitted.experience) == approx((times.mean(), 5029))
+    assert fitted.intervals["learning"] == approx((0, 0.99), abs=1e-3)
+    assert fitted.learning is None
     assert holds(fitted.intervals["learning"], 0.3)
     assert "the present pace" in fitted.notes[0]
 

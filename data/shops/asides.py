@@ -5,21 +5,23 @@ for lack of another key. It is left out with a warning that says how to have it 
 """
 
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 from ..dates import looks_like_date, parse_start
-from ..errors import warn
 from ..settling import CALENDAR_KEYS
+from ..tables.ledger import Ledger
+from ..tables.vocabulary import Heading, key
 from ..units import MILLISECONDS, TIME_UNITS, unit_named, unit_of
-from .headings import Heading, key
 
 MOST_YEARS = 50  # an experience up to this could be in years as well as in parts
 _NOT_PHYSICAL = 'it needs formulation = "physical" (--formulation physical)'
 
 
 def leave_out_asides(
-    path: Path, fields: dict[str, Any], labels: Mapping[str, Heading], overrides: Mapping[str, Any]
+    ledger: Ledger,
+    fields: dict[str, Any],
+    labels: Mapping[str, Heading],
+    overrides: Mapping[str, Any],
 ) -> None:
     """Take from `fields` what cannot be applied, and was perhaps never meant to be."""
     machines = fields["machines"]
@@ -31,7 +33,7 @@ def leave_out_asides(
     def leave_out(name: str, cause: str) -> None:
         taken = [record.pop(name, None) for record in (fields, *machines)]
         if any(taken):
-            warn(f"{path}: {labels[name].text!r} is left out, since {cause}.")
+            ledger.warn(f"{labels[name].text!r} is left out, since {cause}.")
 
     meant = {*labels, *overrides} - loose
     dated = looks_like_date(given("due_date")) or bool(meant.intersection(CALENDAR_KEYS))
@@ -50,14 +52,14 @@ def leave_out_asides(
                 parse_start(fields["start_date"])
             except ValueError as error:
                 leave_out("start_date", str(error))
-    for name in CALENDAR_KEYS[1:]:
+    for name in (*CALENDAR_KEYS[1:], "days_off"):
         if name in loose and not given("start_date"):
             leave_out(name, "there is no start_date")
     if "experience" in loose and not physical:
         leave_out("experience", _NOT_PHYSICAL)
     most = max((machine.get("experience", 0) for machine in machines), default=0)
     if "experience" in loose and 0 < most <= MOST_YEARS and not labels["experience"].measure.pieces:
-        warn(
-            f"{path}: {labels['experience'].text!r} is read as the parts that each operator has "
+        ledger.warn(
+            f"{labels['experience'].text!r} is read as the parts that each operator has "
             "made. If it is in years, call it 'Experience (years)'."
         )

@@ -7,12 +7,11 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ..files import write_csv
+from ..files import WORKBOOK_ENDINGS, as_typed, never_a_formula, write_csv
+from ..tables.cells import Cell, filled
 from ..text import read_text
 from ..units import Time, convert
-from .cells import filled
-from .sheets import read_sheets
-from .shop import ShopTable, read_shop
+from .machines import ShopTable
 
 Changes = dict[int, dict[str, Any]]  # by a machine's place, its new values; None takes a key away
 Edits = dict[tuple[int, int], Any]  # by row and column, counted from 1
@@ -29,7 +28,7 @@ def write_table(fields: dict[str, Any], target: Path) -> None:
         if key != "machines" and value != []
     ]
     rows += [[], keys, *([machine.get(key) for key in keys] for machine in machines)]
-    if target.suffix.lower().startswith(".xls"):
+    if target.suffix.lower() in WORKBOOK_ENDINGS:
         import openpyxl
 
         workbook = openpyxl.Workbook()
@@ -41,14 +40,16 @@ def write_table(fields: dict[str, Any], target: Path) -> None:
         _save_text(rows, "," if target.suffix.lower() == ".csv" else "\t", target)
 
 
-def rewrite_table(source: Path, changes: Changes, bare: bool, target: Path) -> list[str]:
+def rewrite_table(
+    source: Path, shop: ShopTable, changes: Changes, bare: bool, target: Path
+) -> list[str]:
     """Copy the table as a `physical` shop under `changes`, and return what the copy has lost."""
-    shop = read_shop(source, read_sheets(source), {})
     edits, gap = _edits(shop, changes, bare)
-    if shop.table.sheet.name:
-        return _rewrite_workbook(source, shop.table.sheet.name, edits, gap, target)
-    separator = shop.table.sheet.separator
-    mark = shop.table.mark or ("," if separator == ";" else ".")
+    sheet = shop.machines.table.layout.sheet
+    if sheet.name:
+        return _rewrite_workbook(source, sheet.name, edits, gap, target)
+    separator = sheet.separator
+    mark = shop.machines.mark or ("," if separator == ";" else ".")
     text = io.StringIO(read_text(source))
     rows = list(csv.reader(text, delimiter=separator, skipinitialspace=True))
     for row in rows:
@@ -65,22 +66,25 @@ def rewrite_table(source: Path, changes: Changes, bare: bool, target: Path) -> l
 
 def _edits(shop: ShopTable, changes: Changes, bare: bool) -> tuple[Edits, Gap]:
     """The cells to write once the gap is made. New headings go after the last, or at the foot."""
-    table, edits = shop.table, Edits()
+    table, layout, edits = shop.machines, shop.machines.table.layout, Edits()
     new = {
         key: value
         for values in changes.values()
         for key, value in values.items()
         if key not in table.headings and value is not None
     }
-    labels = [*filled(table.header), *(heading.cell for heading in table.headings.values())]
+    labels = [
+        *filled([layout.header, *layout.under][-1]),
+        *(heading.cell for heading in table.headings.values()),
+    ]
     label = table.headings["unit_time"].cell
-    foot = max(line[0].row for line in table.sheet.rows if filled(line)) + 1
+    foot = max(line[0].row for line in layout.sheet.rows if filled(line)) + 1
     edge = max(cell.column for cell in labels) + 1
-    gap = (edge, 0 if table.transposed else len(new))
-    lines = {key: (foot if table.transposed else edge) + n for n, key in enumerate(new)}
+    gap = (edge, 0 if layout.transposed else len(new))
+    lines = {key: (foot if layout.transposed else edge) + n for n, key in enumerate(new)}
     for key, line in lines.items():
         unit = f" ({new[key].unit})" if isinstance(new[key], Time) else ""
-        edits[(line, label.column) if table.transposed else (label.row, line)] = key + unit
+        edits[(line, label.column) if layout.transposed else (label.row, line)] = key + unit
     for place, values in changes.items():
         cells = table.rows[place].cells
         for key, value in values.items():
@@ -92,13 +96,14 @@ def _edits(shop: ShopTable, changes: Changes, bare: bool) -> tuple[Edits, Gap]:
                 edits[cells[key].row, cells[key].column] = value
             elif value is not None:
                 row, column = cells["unit_time"].row, cells["unit_time"].column
-                edits[(lines[key], column) if table.transposed else (row, lines[key])] = value
-    if cell := shop.settings.get("formulation"):
-        whole = table.sheet.rows[cell.row - 1][cell.column - 1].text  # it may hold the label too
+                edits[(lines[key], column) if layout.transposed else (row, lines[key])] = value
+    if "formulation" in shop.settings:
+        cell = shop.settings["formulation"][0]
+        whole = layout.sheet.rows[cell.row - 1][cell.column - 1].text  # it may hold the label too
         column = cell.column + gap[1] * (cell.column >= edge)
         edits[cell.row, column] = whole.replace(cell.text, "physical")
     else:
-        row, column = foot + len(new) * table.transposed + 1, min(cell.column for cell in labels)
+        row, column = foot + len(new) * layout.transposed + 1, min(cell.column for cell in labels)
         edits |= {(row, column): "formulation", (row, column + 1): "physical"}
     return edits, gap
 
@@ -118,8 +123,15 @@ def _as_text(value: Any, mark: str) -> str:
 
 def _save_text(rows: list[list[Any]], separator: str, target: Path) -> None:
     text = io.StringIO()
-    csv.writer(text, delimiter=separator).writerows(rows)
+    csv.writer(text, delimiter=separator).writerows(map(_as_safe_text, row) for row in rows)
     write_csv(target, text.getvalue())
+
+
+def _as_safe_text(value: Any) -> Any:
+    """A name such as =1+1 stays text. A number or a dash stays as it is."""
+    if not isinstance(value, str) or Cell(value).is_figure or Cell(value).blank:
+        return value
+    return never_a_formula(as_typed(value))
 
 
 def _rewrite_workbook(source: Path, name: str, edits: Edits, gap: Gap, target: Path) -> list[str]:

@@ -1,0 +1,121 @@
+"""The cells of a shop that nothing has read. Most get a warning; some are too likely to matter."""
+
+import re
+from collections.abc import Collection
+
+from ..dates import plain_text
+from ..tables import IGNORE
+from ..tables.cells import Line, Sheet, area, filled, has_figure, quoted
+from ..tables.choices import flag
+from ..tables.ledger import Ledger
+from ..tables.values import time_of_day
+from . import hours
+from .settings import SETTINGS, find_settings, fits
+
+MISSPELT_LABEL = 0.8  # labels are short, and one wrong letter in five is a slip
+_CLOSING = (
+    r"\b(clos(es|ed|ures?|ing)|opens|shift (start|end)s?|shut ?downs?|holidays?|over ?time|lunch|"
+    r"breaks?|stock ?tak(e|ing)|half[ -]days?|days? off|off days?|no (work|production|shifts?))\b"
+)
+_EXCEPTING = r"\b(off|only|except|not?|works?|working|open|until|short|early|half|hours|shifts?)\b"
+
+
+def rows_of_settings(rows: list[Line]) -> set[int]:
+    """The numbers of the rows that cannot be machines, since they are settings or seem to be."""
+    taken = set()
+    for setting in find_settings(rows):
+        said = [cell for cell in setting.cells if not cell.blank]
+        if (
+            not said
+            or setting.heading.column.kind == "list"
+            or fits(setting.heading.column, said[0])
+        ):
+            taken |= {cell.position for cell in [setting.heading.cell, *setting.cells]}
+    found = set()
+    for cells in filter(None, map(filled, rows)):
+        rest = [cell for cell in cells if cell.position not in taken and not cell.merged]
+        is_setting = cells[0].position in taken and not has_figure(rest)
+        label = plain_text(cells[0].text)
+        may_be_hours = not has_figure(cells) or re.fullmatch(f"{_CLOSING}|{hours.WEEKDAY}", label)
+        if is_setting or (may_be_hours and hours.has_span(hours.as_text(cells))):
+            found.add(cells[0].row)
+    return found
+
+
+def explain(ledger: Ledger, sheet: Sheet, given: Collection[str], cells: Line) -> str:
+    """Advice on the unread `cells` of one row, in a shop for which the keys `given` are known."""
+    label, where = cells[0], f"{area(cells)} ({quoted(cells)})"
+    heading = SETTINGS.heading(label)
+    name = heading.column.name if heading else ""
+    lacks_hours = name in ("shifts", "workdays") and name not in given and len(cells) > 1
+    if "start_date" in given and (lacks_hours or _would_change_calendar(cells, sheet)):
+        raise ledger.error(
+            f"{where} seems to belong to the calendar, and is not understood. Write it as in "
+            "'breaks, 12:00-12:30', 'workdays, mon-fri', 'holidays, 2027-03-26' or, for all the "
+            f"hours of one day, 'shifts, sat, 08:00-11:00'. {_flags(cells)}"
+        )
+    if heading:
+        return f"It has no value that {name} takes."
+    guess = SETTINGS.likely_meant(label.text, MISSPELT_LABEL, keys_only=True)
+    if guess is None or len(cells) < 2 or SETTINGS.is_word(label.text):
+        return ""
+    if fits(guess, cells[1]) or "_" in label.text:
+        raise ledger.error(
+            f"row {label.row}: unknown setting {label.text!r}; did you mean {guess.name}? "
+            f"Give {flag(guess.name, label)} or {flag(IGNORE, label)}"
+        )
+    return f"Did you mean {guess.name}?"
+
+
+def name_settings_elsewhere(ledger: Ledger, sheet_in_use: Sheet) -> None:
+    for sheet in ledger.sheets:
+        if sheet.name == sheet_in_use.name or sheet.hidden:
+            continue
+        settings = [each for each in find_settings(ledger.unread(sheet).rows) if each.cells]
+        if names := ", ".join(dict.fromkeys(setting.name for setting in settings)):
+            ledger.leave_out(
+                [cell for each in settings for cell in [each.heading.cell, *each.cells]],
+                f"{names} on the sheet {sheet.name!r} is left out; "
+                "settings belong on the sheet of the machines.",
+            )
+
+
+def _would_change_calendar(cells: Line, sheet: Sheet) -> bool:
+    """Whether there is a span of hours, a weekday by itself, or a day that is said to differ."""
+    text = _text(cells)
+    row, *next_rows = [filled(row) for row in sheet.rows if 0 <= row[0].row - cells[0].row <= 2]
+    row_has_date = any(cell.is_date for cell in row)
+    if hours.has_span(text):
+        return True
+    if re.search(_CLOSING, text):
+        has_moment = any(cell.is_date or time_of_day(cell) for cell in cells)
+        has_weekday = re.search(hours.WEEKDAY, _text(row)) and not row_has_date
+        # A label such as Overtime tells what the hours beside it or under it are.
+        labelled = row[1:] or [cell for line in next_rows for cell in line]
+        labels_hours = cells == row[:1] and hours.has_span(_text(labelled))
+        return has_moment or bool(has_weekday) or labels_hours
+    only_explains = row_has_date or has_figure(c for c in row if c.column < cells[0].column)
+    if only_explains or not re.search(hours.WEEKDAY, text):
+        return False
+    return any(hours.is_weekdays(c.text) for c in cells) or bool(re.search(_EXCEPTING, text))
+
+
+def _text(cells: Line) -> str:
+    return plain_text(hours.as_text(cells))
+
+
+def _flags(cells: Line) -> str:
+    label, ignoring = cells[0], f"To leave it out, give {flag(IGNORE, cells[0])}"
+    if hours.is_hours(label):
+        return ignoring
+    text = hours.as_text(cells)
+    if hours.has_span(text):
+        names = ["breaks", "shifts"]
+    elif len(cells) > 1 and any(cell.is_date for cell in cells[1:]):
+        names = ["holidays"]
+    else:
+        names = (
+            ["days_off", "workdays"] if any(hours.is_weekdays(c.text) for c in cells[1:]) else []
+        )
+    flags = " or ".join(flag(name, label) for name in names)
+    return f"Or say what it is, with {flags}. {ignoring}" if flags else ignoring

@@ -1,0 +1,144 @@
+"""What `flowbatch check` says of a shop or timings: each value as it was read, and its source."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date, timedelta
+
+from rich.console import Console
+from rich.text import Text
+
+from ..data import Instance, Machine
+from ..data.calendar import Calendar
+from ..data.readings import Readings, Timings
+from ..data.sources import ShopFile
+from .terminal import narrow_console, print_warnings, table
+from .wording import plural, printable
+from .wording.times import day, in_full, length
+from .wording.words import short
+
+MOST_READINGS = 250  # of one operator; of more, only the first and the last are shown
+AT_EACH_END = 20
+WEEK = 7
+_HEADINGS = ["Key", "Read as", "From"]
+_FORMULATIONS = {
+    "physical": "times as a stopwatch shows them",
+    "published": "the paper's times",
+    "as-printed": "the paper's equations as printed",
+}
+
+
+def print_shop(file: ShopFile, shop: Instance, warnings: Sequence[str]) -> None:
+    """The order and the calendar, each machine, and the open hours of the first week."""
+    console = narrow_console()
+    _print_title(console, f"{file.source}: a shop of {plural(len(shop.machines), 'machine')}")
+    rows = [
+        (key, "not given", f"give --{key.replace('_', '-')}")
+        if key in file.missing
+        else (key, words, file.origin(key) or "default")
+        for key, words in _settings(shop)
+    ]
+    console.print(table(_HEADINGS, rows, left=3))
+    for number, machine in enumerate(shop.machines):
+        origin = file.origin("name", number)
+        console.print()
+        _print_title(
+            console, f"Machine {number + 1}: {machine.name}" + f" ({origin})" * bool(origin)
+        )
+        rows = [(key, words, file.origin(key, number)) for key, words in _values(machine, shop)]
+        console.print(table(_HEADINGS, rows, left=3))
+    if calendar := shop.calendar:
+        console.print()
+        _print_title(console, "Open hours of the first week")
+        console.print(table(["Day", "Open", "Working time"], _first_week(calendar, shop), left=2))
+    _print_ignored(console, file.table.ignored if file.table else ())
+    print_warnings(console, warnings)
+
+
+def print_timings(timings: Timings, warnings: Sequence[str]) -> None:
+    """The columns that were read, and each operator's readings."""
+    console = narrow_console()
+    _print_title(
+        console, f"{timings.path}: timings of {plural(len(timings.operators), 'operator')}"
+    )
+    console.print(table(["Key", "Column"], timings.columns.items(), left=2))
+    for readings in timings.operators:
+        count, made = plural(len(readings.times), "reading"), short(readings.made)
+        console.print()
+        _print_title(console, f"{readings.name}: {count}; the last part made is number {made}")
+        rows = list(_readings(readings, timings.unit))
+        if len(rows) > MOST_READINGS:
+            rows[AT_EACH_END:-AT_EACH_END] = [("…", "…", "…")]
+        console.print(table(["Part", "Time for a part", "From"], rows, left=3))
+    if not timings.unit:
+        console.print("\nThe times state no unit.")
+    _print_ignored(console, timings.ignored)
+    print_warnings(console, warnings)
+
+
+def _print_title(console: Console, title: str) -> None:
+    console.print(Text(printable(title), "bold"))
+
+
+def _print_ignored(console: Console, areas: Sequence[str]) -> None:
+    if areas:
+        console.print(f"\nComments, and cells to ignore: {', '.join(areas)}.")
+
+
+def _time(value: float, unit: str | None) -> str:
+    return f"{short(value)} {unit}" if unit else short(value)
+
+
+def _settings(shop: Instance) -> Iterator[tuple[str, str]]:
+    working_time = f"{_time(shop.due_date, shop.time_unit)} of working time"
+    calendar = shop.calendar
+    yield "formulation", f"{shop.formulation}: {_FORMULATIONS[shop.formulation]}"
+    yield "time_unit", shop.time_unit or "none; all times are in one unit"
+    yield "parts", plural(shop.parts, "part")
+    yield "whole_parts", "whole parts only" if shop.whole_parts else "a batch may hold fractions"
+    yield "min_batch", f"batches of {short(shop.min_batch)} or more"
+    if shop.max_batch:
+        yield "max_batch", f"batches of {short(shop.max_batch)} or fewer"
+    yield "deterioration", f"{short(100 * shop.deterioration)}%" if shop.deterioration else "none"
+    if calendar is None:
+        yield "due_date", f"after {working_time}"
+        return
+    yield "start_date", in_full(calendar.start_date)
+    yield "due_date", f"{in_full(calendar.end_at(shop.due_date))}, after {working_time}"
+    yield "shifts", ", ".join(shop.shifts) or "all day"
+    yield "breaks", ", ".join(shop.breaks) or "none"
+    yield "workdays", ", ".join(shop.workdays)
+    yield "holidays", ", ".join(f"{day(each)} {each.year}" for each in shop.holidays) or "none"
+
+
+def _values(machine: Machine, shop: Instance) -> Iterator[tuple[str, str]]:
+    unit = shop.time_unit
+    first = "a novice's first part" if machine.learning else "each part"
+    yield "setup", f"{_time(machine.setup, unit)} before each batch"
+    yield "unit_time", f"{_time(machine.unit_time, unit)} for {first}"
+    if machine.learning:
+        curve = f"{short(100 * 2**-machine.learning, 3)}% curve"
+        yield "learning", f"{curve}, which is a gradient of {short(machine.learning, 3)}"
+    if machine.fastest_time:
+        yield "fastest_time", f"never under {_time(machine.fastest_time, unit)} for a part"
+    if machine.experience:
+        yield "experience", f"{short(machine.experience)} parts made already"
+    if machine.forgetting_time:
+        yield "forgetting_time", f"all is lost in a break of {_time(machine.forgetting_time, unit)}"
+
+
+def _first_week(calendar: Calendar, shop: Instance) -> Iterator[tuple[str, str, str]]:
+    """The shifts that begin on each day, and the working time that they hold after time zero."""
+    for number in range(WEEK):
+        today: date = calendar.start_date.date() + timedelta(number)
+        worked = calendar.working_time(today) - calendar.working_time(today - timedelta(1))
+        hours = ", ".join(map(str, calendar.hours(today)))
+        yield day(today), hours or "closed", length(worked, shop) if worked else ""
+
+
+def _readings(readings: Readings, unit: str | None) -> Iterator[tuple[str, str, str]]:
+    """The readings and the breaks, in the order of their parts."""
+    lines = [(part, "break", _time(pause, unit), "") for part, pause in readings.breaks.items()]
+    timed = zip(readings.parts, readings.quantities, readings.times, readings.cells, strict=True)
+    for part, quantity, time, cell in timed:
+        parts = short(part) + f" to {short(part + quantity - 1)}" * (quantity != 1)
+        lines.append((part, parts, _time(time, unit), cell))
+    return (line[1:] for line in sorted(lines, key=lambda line: line[0]))
