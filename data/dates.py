@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping
 from datetime import date, datetime, time, timedelta
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 WEEK = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
@@ -27,6 +27,7 @@ _BETWEEN_DATES = (
 )
 
 
+@lru_cache(1024)
 def plain_text(text: str) -> str:
     """`text` in lower case, with one kind of space and of dash, and with "a.m." as "am"."""
     text = re.sub("[‐-―−〜]", "-", unicodedata.normalize("NFKC", text)).lower()
@@ -50,7 +51,8 @@ def looks_like_date(given: Any) -> bool:
     if not isinstance(given, str):
         return isinstance(given, date)
     pattern = rf"\d+([-/])\d+\1\d|\d\.\d\d?\.\d|\b({_MONTHS})|年"
-    return bool(re.search(r"\d", given) and re.search(pattern, plain_text(given[:80])))
+    may_be = len(given) >= len("1/1/1") and re.search(r"\d", given)
+    return bool(may_be and re.search(pattern, plain_text(given[:80])))
 
 
 def parse_date(given: Any) -> date:

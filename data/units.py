@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any, Self
 
 from .errors import TwoReadings
@@ -55,6 +56,7 @@ class Time(float):
         return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}".rstrip("0").rstrip(".")
 
 
+@lru_cache(1024)
 def unit_named(word: str) -> str | None:
     """The unit that `word` spells: "min" for "Minutes"."""
     word = word.strip(" .").lower()

@@ -32,8 +32,8 @@ def test_the_examples_run(cli, page):
         if language == "python":
             exec(compile(code, page.name, "exec"), names)
             assert "result" not in names or names["result"].schedule is not None
-        elif language == "toml":
-            assert load_instance(written("shop.toml", code)).machines
+        elif language in ("toml", "csv"):
+            assert load_instance(written(f"shop.{language}", code)).machines
         elif language == "sh":
             for program, *arguments in (shlex.split(line, True) for line in code.splitlines()):
                 if program == "flowbatch":

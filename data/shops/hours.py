@@ -31,7 +31,7 @@ def is_hours(cell: Cell) -> bool:
     """Whether `cell` is a time of day, or begins as a span of them does."""
     text = plain_text(cell.text).lstrip("[\"'").removeprefix("from ")
     begins_span = not cell.is_date and re.match(rf"(\d[\d:.hapm ]*|noon |midnight ){TO} ?\w", text)
-    return time_of_day(cell) is not None or bool(begins_span) or bool(re.match(SPAN, text))
+    return is_time(cell) or bool(begins_span) or bool(re.match(SPAN, text))
 
 
 def has_span(text: str) -> bool:
@@ -74,15 +74,18 @@ def as_text(cells: Line, range_heads: Sequence[Cell] = ()) -> str:
     They are so if a dash or "to" stands between them, if they stand under the `range_heads` From
     and To, or if both are times of day.
     """
-    dash_is_a_day = _is_a_week_with_gaps(cells)
+    said = [cell for cell in cells if not cell.blank and not is_connector(cell)]
+    if _is_a_week_with_gaps(cells):
+        cells = said
+    ends_under_heads = [cell.column for cell in said[-2:]] == [head.column for head in range_heads]
     items: list[str] = []
     before, is_connected = Cell(), False
     for cell in cells:
-        if is_connector(cell) or cell.blank:
-            is_connected = is_connector(cell) and cell.text.lower() != "from" and not dash_is_a_day
+        if cell.blank or is_connector(cell):
+            is_connected = is_connector(cell) and cell.text.lower() != "from"
             continue
         kind = _kind_of_end(cell)
-        is_headed = [before.column, cell.column] == [head.column for head in range_heads]
+        is_headed = ends_under_heads and cell is said[-1]
         if kind and kind == _kind_of_end(before) and (is_connected or is_headed or kind == "time"):
             items[-1] += f" - {clock_text(cell)}"
             before = Cell()
@@ -100,13 +103,17 @@ def clock_text(cell: Cell) -> str:
     return cell.text
 
 
+def is_time(cell: Cell) -> bool:
+    """Whether `cell` is a time of day, such as 14:00 or 2 pm."""
+    is_hour = re.fullmatch(r"\d\d? ?[ap]m|noon|midnight", plain_text(cell.text))
+    return bool(is_hour) or time_of_day(cell) is not None
+
+
 def _kind_of_end(cell: Cell) -> str:
     """What `cell` could begin or end a range of."""
     if cell.empty:
         return ""
-    if time_of_day(cell) is not None or re.fullmatch(
-        r"\d\d? ?[ap]m|\d\d?\.\d\d", plain_text(cell.text)
-    ):
+    if is_time(cell) or re.fullmatch(r"\d\d?\.\d\d", cell.text):
         return "time"
     if cell.is_date:
         return "date"

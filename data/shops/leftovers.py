@@ -10,7 +10,7 @@ from ..tables.choices import flag
 from ..tables.ledger import Ledger
 from ..tables.values import time_of_day
 from . import hours
-from .settings import SETTINGS, find_settings, fits
+from .settings import SETTINGS, Setting, find_settings, fits
 
 MISSPELT_LABEL = 0.8  # labels are short, and one wrong letter in five is a slip
 _CLOSING = (
@@ -22,15 +22,8 @@ _EXCEPTING = r"\b(off|only|except|not?|works?|working|open|until|short|early|hal
 
 def rows_of_settings(rows: list[Line]) -> set[int]:
     """The numbers of the rows that cannot be machines, since they are settings or seem to be."""
-    taken = set()
-    for setting in find_settings(rows):
-        said = [cell for cell in setting.cells if not cell.blank]
-        if (
-            not said
-            or setting.heading.column.kind == "list"
-            or fits(setting.heading.column, said[0])
-        ):
-            taken |= {cell.position for cell in [setting.heading.cell, *setting.cells]}
+    settings = filter(_has_a_fitting_value, find_settings(rows))
+    taken = {cell.position for setting in settings for cell in setting.with_label}
     found = set()
     for cells in filter(None, map(filled, rows)):
         rest = [cell for cell in cells if cell.position not in taken and not cell.merged]
@@ -74,10 +67,16 @@ def name_settings_elsewhere(ledger: Ledger, sheet_in_use: Sheet) -> None:
         settings = [each for each in find_settings(ledger.unread(sheet).rows) if each.cells]
         if names := ", ".join(dict.fromkeys(setting.name for setting in settings)):
             ledger.leave_out(
-                [cell for each in settings for cell in [each.heading.cell, *each.cells]],
+                [cell for each in settings for cell in each.with_label],
                 f"{names} on the sheet {sheet.name!r} is left out; "
                 "settings belong on the sheet of the machines.",
             )
+
+
+def _has_a_fitting_value(setting: Setting) -> bool:
+    """Or no value at all. A machine that is called Parts has neither."""
+    column = setting.heading.column
+    return column.kind == "list" or all(c.blank or fits(column, c) for c in setting.cells[:1])
 
 
 def _would_change_calendar(cells: Line, sheet: Sheet) -> bool:
@@ -105,17 +104,15 @@ def _text(cells: Line) -> str:
 
 
 def _flags(cells: Line) -> str:
-    label, ignoring = cells[0], f"To leave it out, give {flag(IGNORE, cells[0])}"
-    if hours.is_hours(label):
-        return ignoring
-    text = hours.as_text(cells)
-    if hours.has_span(text):
-        names = ["breaks", "shifts"]
-    elif len(cells) > 1 and any(cell.is_date for cell in cells[1:]):
+    """The flags that would give these cells a meaning, and the one to leave them out."""
+    label, *values = cells
+    names = []
+    if hours.has_span(hours.as_text(cells)):
+        names = [] if hours.is_hours(label) else ["breaks", "shifts"]
+    elif any(cell.is_date for cell in values):
         names = ["holidays"]
-    else:
-        names = (
-            ["days_off", "workdays"] if any(hours.is_weekdays(c.text) for c in cells[1:]) else []
-        )
+    elif any(hours.is_weekdays(cell.text) for cell in values):
+        names = ["days_off", "workdays"]
     flags = " or ".join(flag(name, label) for name in names)
-    return f"Or say what it is, with {flags}. {ignoring}" if flags else ignoring
+    meanings = f"Or say what it is, with {flags}. " if flags else ""
+    return f"{meanings}To leave it out, give {flag(IGNORE, label)}"

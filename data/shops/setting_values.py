@@ -23,7 +23,7 @@ def by_name(ledger: Ledger, settings: list[Setting]) -> dict[str, list[Setting]]
         if hours.as_text(setting.cells):
             found.setdefault(setting.name, []).append(setting)
         elif all(cell.blank for cell in setting.cells):  # it says that there is none
-            ledger.apply([setting.heading.cell, *setting.cells])
+            ledger.apply(setting.with_label)
     for name, rivals in found.items():
         rivals.sort(key=lambda setting: setting.heading.rank)
         best, *others = rivals
@@ -36,7 +36,7 @@ def by_name(ledger: Ledger, settings: list[Setting]) -> dict[str, list[Setting]]
                 f"give {flag(IGNORE, label.emptied())}"
             )
         for other in others:
-            cells = [other.heading.cell, *other.cells]
+            cells = other.with_label
             message = f"{area(cells)}: {other.heading.text!r} is left out, since {name} is given."
             ledger.leave_out(cells, message)
         found[name] = [best]
@@ -57,7 +57,7 @@ def read_settings(
                     fields[name] = _value(setting, mark, doubts)
             except ValueError as error:
                 raise ledger.error(f"{where}: {error}") from None
-            ledger.apply([setting.heading.cell, *setting.cells, *_heads_in_use(setting)])
+            ledger.apply(setting.with_label + _heads_in_use(setting))
             if doubt := heading_doubt(setting.heading):
                 ledger.warn(f"{where}: {doubt}")
             for doubt in doubts:

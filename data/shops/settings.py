@@ -12,7 +12,6 @@ from ..shifts import SPAN
 from ..tables.cells import Cell, Line, filled
 from ..tables.ledger import is_ignored, without_comment
 from ..tables.measures import Measure, measure_of
-from ..tables.values import time_of_day
 from ..tables.vocabulary import Column, Heading, Rank, Vocabulary, key
 from ..units import unit_named
 from . import hours
@@ -69,7 +68,12 @@ class Setting:
 
     @property
     def cells(self) -> Line:
+        """Those of its value."""
         return [cell for row in self.rows for cell in row]
+
+    @property
+    def with_label(self) -> Line:
+        return [self.heading.cell, *self.cells]
 
 
 def find_settings(rows: list[Line]) -> list[Setting]:
@@ -121,7 +125,7 @@ def _settings_in(cells: Line) -> Iterator[Setting]:
         heading, after = _label(label), cells[place + 1 :]
         if heading is None or place - 1 in labels:
             continue
-        is_unset = place == 0 and all(cell.blank for cell in after)
+        is_unset = place == 0 and all(c.blank for c in after) and not heading.measure.unknown
         is_meant = place == 0 and _is_meant(heading, after)
         if is_unset or is_meant or _has_value(heading.column, after):
             labels[place] = heading
@@ -162,7 +166,7 @@ def _has_value(column: Column, after: Line) -> bool:
 def _completes(column: Column, value: Cell, following: Cell) -> bool:
     """Whether `following` is the time of day of a date, or the unit of a number."""
     if value.is_date:
-        return time_of_day(following) is not None
+        return hours.is_time(following)
     measure = measure_of(following.text)
     is_measure = not measure.unknown and measure != Measure() and not following.is_figure
     return column.numeric and is_measure
@@ -186,13 +190,13 @@ def _hours_of_a_day(cells: Line) -> Setting | None:
     if not cells or not (days := hours.days_in(cells[0])):
         return None
     label, items = cells[0], _items(SHIFTS, cells[1:])
-    is_closed = hours.says_closed(hours.as_text(items))
-    if not is_closed and not re.search(SPAN, plain_text(hours.as_text(items))):
-        return None
-    if not _has_value(SHIFTS, items):
+    text = plain_text(hours.as_text(items))
+    has_hours = re.search(SPAN, text) or hours.says_closed(text)
+    if not has_hours or not _has_value(SHIFTS, items):
         return None
     chosen = SETTINGS.heading(label) if label.alias else None
-    if chosen is None and len(items) < len(cells) - 1:
+    has_other_words = len(items) < len(cells[1:])
+    if has_other_words and not chosen:
         return None
     heading = chosen or Heading(SHIFTS, Measure(), Rank.WORD, "", label.text, label)
     return Setting(replace(heading, measure=Measure()), [[replace(label, value=days), *items]])
@@ -216,15 +220,22 @@ def _upright(rows: list[Line]) -> Iterator[Line]:
     """`rows`, with a row of labels over a row of values made into a row for each pair."""
     is_taken = False
     for row, under in pairwise([*rows, []]):
-        labels = [cell for cell in filled(row) if not cell.merged]
-        are_days = any(hours.has_span(c.text) for c in under) and all(map(hours.days_in, labels))
         if is_taken:
             is_taken = False
-        elif under and len(labels) > 1 and (all(map(_label, labels)) or are_days):
+        elif under and _are_labels_over_values(row, under):
             yield from ([label, value] for label, value in zip(row, under, strict=True))
             is_taken = True
         else:
             yield row
+
+
+def _are_labels_over_values(row: Line, under: Line) -> bool:
+    labels = [cell for cell in filled(row) if not cell.merged]
+    if len(labels) < 2:
+        return False
+    if all(map(_label, labels)):
+        return not any(map(_label, under))
+    return any(hours.has_span(cell.text) for cell in under) and all(map(hours.days_in, labels))
 
 
 def _divided(row: Line) -> Line:
@@ -251,5 +262,8 @@ def _label_first(cells: Line) -> Line:
     """A row may run backward, as "60, parts" does."""
     said = without_comment(cells[::-1])
     heading = _label(said[0]) if len(said) > 1 and not _label(said[-1]) else None
-    is_backward = heading and (len(cells) == 2 or heading.text == heading.column.name)
-    return cells[::-1] if is_backward else cells
+    if heading is None:
+        return cells
+    is_a_list = heading.column.kind == "list" and all(fits(heading.column, c) for c in said[1:])
+    is_commented_out = cells[0].text == "#"
+    return cells[::-1] if (len(said) == 2 or is_a_list) and not is_commented_out else cells

@@ -13,7 +13,7 @@ MAX_ROWS, MAX_COLUMNS = 2000, 256
 DASHES = ("-", "–", "—", "--")
 _NOTHING = ("", *DASHES, "n/a", "na", "nan", "nat", "none", "null")
 _FIGURE = re.compile(r"'?[+−-]?[.,]?\d[\d.,:'’\s]*(e[+-]?\d+)?(%|‰|[^\W\d_]+\b[\w\s./:]*)?", re.I)
-_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A)(\s+\S|[^\s\d])")  # but not "#", "#3" or "#REF!"
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A)(?!\d)")  # but not "#3" or "#REF!"
 
 Value = str | float | date | timedelta
 Position = tuple[str, int, int]

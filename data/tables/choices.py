@@ -28,6 +28,10 @@ def pairs(choices: Choices | None) -> list[tuple[str, str]]:
     for name, given in (choices or {}).items():
         several = isinstance(given, Iterable) and not isinstance(given, str)
         found += [(str(name), str(heading)) for heading in (given if several else [given])]
+    headings = [heading for _, heading in dict.fromkeys(found)]
+    for heading in headings:
+        if headings.count(heading) > 1:
+            raise InputError(f"--column: {heading!r} is given for two keys")
     return found
 
 

@@ -146,7 +146,10 @@ def _turned(rows: list[Line], labels: int, vocabulary: Vocabulary, others: set[i
     def adjoins(upper: int) -> bool:
         return 0 <= upper < len(rows) - 1 and rows[upper][0].row + 1 == rows[upper + 1][0].row
 
-    while adjoins(last) and has_figure(rows[last + 1][labels + 1 :]):
+    def is_a_labelled_row(row: Line) -> bool:
+        return not row[labels].empty and has_figure(row[labels + 1 :])
+
+    while adjoins(last) and is_a_labelled_row(rows[last + 1]):
         last += 1
     inside = [list(row) for row in rows[first : last + 1]]
     columns = known_columns([row[labels] for row in inside], vocabulary)

@@ -23,6 +23,7 @@ _ABBREVIATIONS = {
     r"\b[up]pm\b": "pcs/min",
     r"\b(sam|smv)\b": "min/pc",
     r"(/|\bper)? ?\b(each|ea)\b(?! ?/)": "/pc",
+    r"\ban? (?=hour|minute|second|shift|day|week)": "/",
     r"\b(per ?cent(age)?|pct)\b": "%",
     r"(^|\()1 ?/ ?(?=[^\d ])": " pcs/",
     r"\b[x×] ?(?=\d)|×": "",
@@ -34,7 +35,7 @@ _SYMBOLS = {
     "P": "pcs?|pce|pieces?|parts?|units?|items?|ea|each|garments?|cycles?|stk|st|stück|teile?|"
     "pièces?|nos?|nr|number",
     "B": "batch(es)?|lots?|bundles?|setups?|changeovers?|runs?",
-    "/": "/|per|pro|je|an?",
+    "/": "/|per|pro|je",
     "%": "%|‰",
     ",": r"[(\[,]|in",
     "": "of|the|times?|approx|avg|average|mean|measured|standard|working|decimal",
@@ -127,6 +128,7 @@ def _words(text: str) -> list[tuple[str, str]]:
     return [(_symbol(word), word) for word in words]
 
 
+@lru_cache(1024)
 def _symbol(word: str) -> str:
     if unit_named(word):
         return "T"

@@ -1,9 +1,11 @@
 """Which lines under a header may be entries. The others stay unread, for the ledger to name."""
 
+import re
+
 from .cells import Line, filled, has_figure
-from .layout import Layout, known_columns
+from .layout import Layout
 from .ledger import Ledger, is_ignored
-from .vocabulary import Vocabulary
+from .vocabulary import Rank, Vocabulary
 
 
 def entry_lines(ledger: Ledger, layout: Layout, vocabulary: Vocabulary) -> list[Line]:
@@ -13,7 +15,7 @@ def entry_lines(ledger: Ledger, layout: Layout, vocabulary: Vocabulary) -> list[
     entries: list[Line] = []
     for before, line, after in zip(lines, lines[1:], lines[2:], strict=False):
         cells = [cell for cell in filled(line) if cell.merged != "down"]
-        if not cells or cells[0].is_comment or is_ignored(cells):
+        if not cells or _is_a_comment(cells) or is_ignored(cells):
             continue
         repeats_header = _texts(line) in headers
         if repeats_header and (not entries or len(filled(before)) > 1):
@@ -27,6 +29,12 @@ def entry_lines(ledger: Ledger, layout: Layout, vocabulary: Vocabulary) -> list[
     return entries
 
 
+def _is_a_comment(cells: Line) -> bool:
+    """A line that begins with #, unless that only numbers an entry, as in "# 3, 10, 2.5"."""
+    is_numbered = re.fullmatch(r"#\s*(\d.*)?", cells[0].text) and has_figure(cells)
+    return cells[0].is_comment and not is_numbered
+
+
 def _texts(line: Line) -> list[str]:
     return [cell.text for cell in line]
 
@@ -36,7 +44,8 @@ def _is_another_header(
 ) -> bool:
     if has_figure(line):
         return False
-    if not vocabulary.missing(known_columns(line, vocabulary)):
+    headings = [heading for cell in line if (heading := vocabulary.heading(cell))]
+    if set(vocabulary.required) <= {h.column.name for h in headings if h.rank != Rank.FALLBACK}:
         return True
     return _is_footnote(before, line, entries) and len(filled(line)) > 1 and has_figure(after)
 

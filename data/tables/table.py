@@ -125,6 +125,10 @@ def _row(table: Table, line: Line, mark: str | None, doubts: dict[str, list[str]
         if (heading := column.heading) is None:
             continue
         cell = cells[column.name] = line[column.place]
+        if cell.alias:
+            raise table.ledger.error(
+                f"--column {cell.alias}: {cell.address} ({quoted([cell])}) is no heading"
+            )
         if cell.struck:
             continue  # for the ledger to name
         if column.unit_place is not None and not (unit := line[column.unit_place]).blank:

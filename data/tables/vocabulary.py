@@ -7,7 +7,7 @@ the other, or it names no column. Unknown words inside brackets stay in `Measure
 import re
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
-from functools import cache
+from functools import lru_cache
 from typing import Literal
 
 from ..validation import nearest
@@ -31,6 +31,7 @@ Kind = Literal[
 MISSPELT = 0.85  # a heading this near to a known word is a slip, not another column
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _QUALIFIER = r"(average|avg|mean|standard|std|measured|approx)\b\W*"  # before the name of a time
+_PER = r"/|\b(per|pro|je|an?|each|ea|[up]p[hm]|sam|smv)\b"  # in any such heading; a quick test
 _OUTPUT = ("", "rate", "output", "speed", "capacity", "throughput", "productionrate", "runrate")
 
 
@@ -99,7 +100,7 @@ class Vocabulary:
             }
             for rank, words in ranked.items():
                 self.words |= {key(word): (column, rank) for word in words.split("|") if word}
-        self.parse = cache(self._parse)
+        self.parse = lru_cache(4096)(self._parse)
 
     def heading(self, cell: Cell) -> Heading | None:
         """The column that `cell` names, by its alias or else by its own words."""
@@ -182,8 +183,10 @@ class Vocabulary:
     def _named_by_measure(self, text: str) -> Heading | None:
         """As in "Parts per hour", "Output (pcs/h)" or "Minutes per 100"."""
         column = next((c for c in self.columns if c.kind in ("part_time", "reading")), None)
+        if column is None or not re.search(_PER, text):
+            return None
         for word, rest in _divisions(text):
-            if column and word in _OUTPUT and not measure_of(_BRACKETS.sub(" ", rest)).unknown:
+            if word in _OUTPUT and not measure_of(_BRACKETS.sub(" ", rest)).unknown:
                 measure = measure_of(rest)
                 if measure.unit and (measure.rate or measure.per):
                     return Heading(column, measure, Rank.WORD, word, text)

@@ -12,7 +12,7 @@ def summed_by_cycle(ledger: Ledger, rows: list[Row]) -> list[Row]:
 
     A cycle that lacks an element which most cycles have is not timed.
     """
-    if not any("element" in row.values for row in rows):
+    if len({_element(row) for row in rows} - {""}) < 2:
         return rows
     cycles: dict[float, list[Row]] = {}
     for part, row in zip(_cycle_numbers(ledger, rows), rows, strict=True):

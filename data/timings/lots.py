@@ -7,23 +7,30 @@ from itertools import pairwise
 from ..readings import Readings
 from ..tables import IGNORE
 from ..tables.choices import flag
+from ..tables.columns import TableColumn
 from ..tables.measures import folded
 from ..tables.table import Entries, Row, Table
+from ..tables.values import magnitude
 from ..tables.vocabulary import Heading
 from .columns import mostly_rises
 
 _PER_PART = ("parttime", "unittime", "piecetime")  # headings, as `Heading.word` has them
 _PER_PART_OR_LOT = ("cycletime", "ct")
+_A_PART = ("part", "piece", "unit", "teil")
 _MEAN = r"\b(average|avg|mean)\b"
 _OF_PARTS = r"\b(qty|quantity|pcs|pieces|parts|units|output|count|size|made|produced)\b"
 
 
-def with_advice_on_lots(table: Table) -> Table:
-    """An unknown column that seems to count parts is left out, with the flag to read it by."""
-    for column in [] if table.named("quantity") else table.unknown_numbers():
+def without_other_counts(table: Table) -> Table:
+    """Leave out a column of quantities that does not give each row's lot, or may not."""
+    for column in table.unknown_numbers() if not table.named("quantity") else []:
         if re.search(_OF_PARTS, folded(column.text)):
-            cause = f"Each row is read as one part; for lots, give {flag('quantity', column.cell)}."
-            table = table.without([column], cause)
+            table = _without(table, column)
+    for column in table.named("quantity"):
+        is_chosen = column.heading is not None and column.heading.literal
+        is_sparse = len(column.cells(table.lines)) < len(table.lines) / 2
+        if not is_chosen and (is_sparse or _rows_are_parts(table)):
+            table = _without(table, column)
     return table
 
 
@@ -52,6 +59,21 @@ def check_lots(entries: Entries, readings: Readings) -> None:
             f"{readings.name}: the quantities rise from row to row, and are read as the size of "
             f"each lot. If they are a running count, give {flag('part', lot.cell)}."
         )
+
+
+def _without(table: Table, column: TableColumn) -> Table:
+    cause = f"Each row is read as one part; for lots, give {flag('quantity', column.cell)}."
+    return table.without([column], cause)
+
+
+def _rows_are_parts(table: Table) -> bool:
+    """Whether a column such as "Part no" mostly goes up by one."""
+    for column in table.named("part"):
+        numbers = [magnitude(cell, "") or 0 for cell in column.cells(table.lines)]
+        ones = sum(later - earlier == 1 for earlier, later in pairwise(numbers))
+        if column.heading and column.heading.word in _A_PART and ones > len(numbers) / 2:
+            return True
+    return False
 
 
 def _times_are_of_lots(entries: Entries) -> bool:

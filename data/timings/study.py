@@ -23,7 +23,7 @@ from .columns import COLUMNS, with_one_source_of_times
 from .cycles import PREFIX, row_for_each_cycle, with_cycles
 from .elements import summed_by_cycle
 from .lines import by_operator, lines_of_parts
-from .lots import check_lots, with_advice_on_lots, with_times_per_part
+from .lots import check_lots, with_times_per_part, without_other_counts
 from .numbering import numbered
 from .stamps import timed_by_stamps, timed_by_totals, with_stamps_in_seconds
 
@@ -43,7 +43,7 @@ def read_timings(
     """Read a table's file, a DataFrame, or a mapping from headings to columns."""
     require_known_keys(column, TIMINGS)
     table = with_one_source_of_times(_find_study(source, encoding, column))
-    table, ledger = with_advice_on_lots(table), table.ledger
+    table, ledger = without_other_counts(table), table.ledger
     entries = read_entries(replace(table, lines=lines_of_parts(table)))
     ledger.close()
     rows = with_stamps_in_seconds(entries)

@@ -2,6 +2,7 @@
 
 import pickle
 import random
+import re
 from datetime import UTC, date, datetime, timedelta
 
 import pytest
@@ -20,17 +21,25 @@ def garment(**overrides):
     return load_instance(GARMENT, **overrides)
 
 
-def open_minutes(shop, days=16):
+def minutes_of(day, span):
+    begin, end = (60 * int(hour[:2]) + int(hour[3:]) for hour in span.split("-"))
+    return {day + (begin + step) * MINUTE for step in range((end - begin) % 1440 or 1440)}
+
+
+def open_minutes(shop, table=None, days=16):
     """Each minute from the start in which a shift runs, found by the rules alone."""
-    minutes = set()
-    for number in range(-1, days):
+    minutes, paused = set(), set()
+    for number in range(-1, days + 1):
         day = shop.start_date.replace(hour=0, minute=0) + timedelta(number)
-        if WEEK[day.weekday()] in shop.workdays and day.date() not in shop.holidays:
-            for shift in shop.shifts or ["00:00-24:00"]:
-                begin, end = (60 * int(hour[:2]) + int(hour[3:]) for hour in shift.split("-"))
-                length = (end - begin) % 1440 or 1440
-                minutes.update(day + (begin + step) * MINUTE for step in range(length))
-    return sorted(minute for minute in minutes if minute >= shop.start_date)
+        name = WEEK[day.weekday()]
+        shifts = table.get(name, []) if table else shop.shifts or ["00:00-24:00"]
+        if name not in shop.workdays or day.date() in shop.holidays:
+            shifts = []
+        for shift in (table or {}).get(str(day.date()), shifts) if number < days else []:
+            minutes |= minutes_of(day, shift)
+        for pause in shop.breaks:
+            paused |= minutes_of(day, pause)
+    return sorted(minute for minute in minutes - paused if minute >= shop.start_date)
 
 
 def drawn(seed):
@@ -46,18 +55,32 @@ def drawn(seed):
     }
 
 
+def drawn_by_day(seed):
+    """Breaks, and hours of their own for some weekdays and dates. No night runs past 06:00."""
+    draw, hours = random.Random(seed), ["06:00-14:00", "07:30-11:00", "14:00-24:00", "20:00-04:30"]
+    dates = [str(date(2027, 2, 28) + timedelta(n)) for n in draw.sample(range(12), 3)]
+    shifts = {day: draw.sample(hours, draw.choice([0, 1, 1])) for day in [*WEEK[1:], *dates]}
+    breaks = draw.sample(["23:45-00:15", "10:30-11:30", "06:00-06:10", "02:00-02:30"], 2)
+    calendar = drawn(seed) | {"shifts": shifts | {"mon": hours[::2]}, "breaks": breaks}
+    return calendar | {"workdays": ["mon", *calendar["workdays"]]}
+
+
 CALENDARS = {
     "garment": {},
     "night shift": {"shifts": ["22:00-06:00"], "start_date": "2027-03-02 03:00"},
     "round the clock": {"shifts": "06:00-14:00, 14:00-22:00, 22:00-06:00"},
     "all day": {"shifts": [], "start_date": "2027-03-03"},
-} | {f"seed {seed}": drawn(seed) for seed in range(8)}
+    "breaks all day": {"shifts": [], "breaks": "23:45-00:15, 12:00-12:30"},
+}
+CALENDARS |= {f"seed {seed}": drawn(seed) for seed in range(8)}
+CALENDARS |= {f"by day {seed}": drawn_by_day(seed) for seed in range(8)}
 
 
 @pytest.mark.parametrize("case", CALENDARS)
 def test_clock_times_against_a_count_by_the_minute(case):
     shop = garment(due_date=100, **CALENDARS[case])
-    calendar, minutes = shop.calendar, open_minutes(shop)
+    shifts = CALENDARS[case].get("shifts")
+    calendar, minutes = shop.calendar, open_minutes(shop, isinstance(shifts, dict) and shifts)
     edges = [n for n in range(1, len(minutes)) if minutes[n] - minutes[n - 1] > MINUTE]
     assert edges
     for count in [*edges, *range(1, len(minutes), 211)]:
@@ -70,6 +93,9 @@ def test_clock_times_against_a_count_by_the_minute(case):
     assert calendar.start_at(-1e-6) == calendar.end_at(1e-6) == minutes[0]
     closed = [(minutes[n - 1] + MINUTE, minutes[n]) for n in edges]
     assert calendar.closed(minutes[0], minutes[-1]) == closed
+    closures = [(n, (end - begin) / MINUTE) for n, (begin, end) in zip(edges, closed, strict=True)]
+    assert calendar.closures(edges[-1]) == closures
+    assert calendar.closures(edges[-1] - 0.1) == closures[:-1]
 
 
 def test_the_garment_shop_is_its_plain_twin():
@@ -99,6 +125,12 @@ def test_the_garment_shop_is_its_plain_twin():
         ({"shifts": "6am-2pm"}, 1800),
         ({"shifts": "0600-1000 + 10.30-14.30"}, 1770),
         ({"start_date": "2027-03-02"}, 1290),
+        ({"due_date": "2027-03-01 24:00"}, 480),
+        ({"start_date": "01.03.2027 06:00", "due_date": "15.03.2027 07:00"}, 9 * 480 + 60),
+        ({"start_date": "3/1/2027 6:00", "holidays": ["3/3/2027", "3/26/2027"]}, 1770),
+        ({"workdays": "M-F", "shifts": "6 a.m. to 2:30 p.m.", "breaks": "10:00—10:30"}, 1770),
+        ({"shifts": {"mon-thu": ["06:00-14:00"], "fri": "06:00-08:00"}}, 3 * 480 + 120),
+        ({"shifts": "06:00-14:00, 2027-03-03 08:00-09:00"}, 1800 + 60),  # on the holiday
     ],
     ids=str,
 )
@@ -114,7 +146,8 @@ def test_working_time_stays_when_it_was_given_or_the_calendar_goes():
 
 
 def test_a_shop_with_a_calendar_is_a_value():
-    shop = garment()
+    shifts = {"mon-fri": "06:00-14:30", "sat": [], date(2027, 3, 7): "22:00-06:00"}
+    shop = garment(shifts=shifts, breaks="10:00-10:30")
     copies = [
         Instance(**shop.model_dump()),
         load_instance(written("shop.json", shop.model_dump_json())),
@@ -145,6 +178,16 @@ def test_a_shop_with_a_calendar_is_a_value():
         ({"shifts": "06:00-25:00"}, "24-hour clock"),
         ({"shifts": 2}, "24-hour clock"),
         ({"shifts": "06:00-14:00, 22:00-06:30"}, "22:00-06:30 and 06:00-14:00 overlap"),
+        ({"shifts": {"mon": "22:00-07:00", "tue": "06:00-14:00"}}, "22:00-07:00 and 06:00-14:00"),
+        ({"shifts": "22:00-07:00, 2027-03-02 06:00-14:00"}, "22:00-07:00 and 06:00-14:00"),
+        ({"shifts": "mon-fri 06:00-14:00, fri closed"}, "fri is closed, and has the hours"),
+        ({"shifts": "06:00-14:00 mon-fri"}, "with their days first"),
+        ({"shifts": {"early": "06:00-14:00"}}, "from mon to sun"),
+        ({"shifts": {"2027-03-01": "06:00-07:00"}, "due_date": 61}, "more working time than"),
+        ({"breaks": {"fri": "12:00-13:00"}}, "breaks: are the same on every day"),
+        ({"breaks": "06:00-15:00"}, "no working time"),
+        ({"start_date": "01.03.2027", "holidays": "15.03.2027, 03.16.2027"}, "could be swapped"),
+        ({"start_date": "01/03/2027", "due_date": "15.03.2027"}, "could be swapped"),
         ({"workdays": []}, "workdays: none are given"),
         ({"workdays": "mon, t"}, "from mon to sun"),
         ({"holidays": "2027-03-03 12:00"}, "whole days"),
@@ -171,6 +214,37 @@ def test_half_a_calendar_is_refused(overrides, message):
         load_instance(CASES / "floor" / "garment.plain.toml", **overrides)
 
 
+@pytest.mark.parametrize(
+    ("overrides", "doubt"),
+    [
+        ({"due_date": 46454.5}, "write it as 2027-03-08 12:00."),
+        ({"due_date": 20270308}, "write it as 2027-03-08."),
+        ({"shifts": "08:00-04:00"}, "lasts 20 hours. Did you mean 08:00-16:00?"),
+        ({"shifts": "02:00-22:00"}, "lasts 20 hours. Did you mean 14:00-22:00?"),
+        ({"shifts": "22:00-18:00"}, "lasts 20 hours. Did you mean 18:00-22:00?"),
+        ({"shifts": "06:00-14:00, fri 8:00-12:00, 1:00-3:00"}, "write 13:00-15:00."),
+        ({"shifts": "22:00-24:00, 00:00-06:00"}, "write the shift 22:00-06:00."),
+        ({"breaks": "01:00-01:30"}, "falls in no shift, and so has no effect. Did you mean 13:00"),
+        ({"breaks": "12:30-01:00"}, "Did you mean 12:30-13:00?"),
+        ({"shifts": "06:00-14:00, sat 08:00-11:00"}, "The shifts of sat are not worked"),
+        ({"shifts": {"mon-thu": "06:00-14:00"}}, "closed on fri, for which shifts gives no hours"),
+        ({"due_date": 40_000}, None),
+        ({"shifts": "00:00-08:00, 08:00-16:00, 16:00-24:00"}, None),
+        ({"shifts": "18:00-06:00", "breaks": "23:45-00:15"}, None),
+        ({"shifts": "06:00-24:00"}, None),
+    ],
+    ids=str,
+)
+def test_what_is_possible_but_unlikely_is_warned_of_with_the_other_reading(overrides, doubt):
+    assert [doubt in remark for remark in remarks(garment(**overrides))] == [True] * bool(doubt)
+
+
+def test_with_no_calendar_a_round_due_date_is_no_lost_date():
+    plain = load_instance(CASES / "floor" / "garment.plain.toml")
+    assert "2027-03-08, and give a start_date" in remarks(plain.replace(due_date=46454))[0]
+    assert remarks(plain.replace(due_date=45_000)) == []
+
+
 def test_the_rest_of_a_night_shift_is_said_to_belong_to_the_next_day():
     assert "02:30-06:00 belongs to" in remarks(garment(shifts="22:00-02:00, 02:30-06:00"))[0]
     assert remarks(garment(shifts="22:00-06:00, 06:30-14:00")) == []
@@ -179,3 +253,18 @@ def test_the_rest_of_a_night_shift_is_said_to_belong_to_the_next_day():
 def test_a_time_past_all_dates_is_refused():
     with pytest.raises(InputError, match="past the year 9999"):
         garment().calendar.end_at(1e12)
+
+
+def test_a_calendar_of_dates_alone_ends_with_its_last_shift():
+    calendar = garment(shifts={"2027-03-02": "06:00-08:00"}).calendar
+    assert calendar.start_at(120) == calendar.end_at(120) == datetime(2027, 3, 2, 8)
+    assert calendar.closures(120) == []
+    with pytest.raises(InputError, match="past the last shift"):
+        calendar.end_at(121)
+
+
+def test_a_date_in_the_file_settles_another_even_if_a_flag_replaces_it():
+    text = GARMENT.read_text(encoding="utf-8").replace("2027-03-03", '"03.03.2027", "04.03.2027"')
+    text = re.sub("due_date = .*", 'due_date = "15.03.2027"', text)
+    shop = load_instance(written("shop.toml", text), due_date=100)
+    assert shop.holidays == (date(2027, 3, 3), date(2027, 3, 4))

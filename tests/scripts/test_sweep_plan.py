@@ -38,6 +38,8 @@ def jobs_of(*vary, source=GARMENT, **model):
         ),
         ("start_date=2027-03-01,2027-03-02", lambda shop: shop.due_date, [1770, 1290]),
         ("shifts=06:00-14:00,06:00-14:00+14:00-22:00", lambda shop: shop.due_date, [1800, 3240]),
+        ("breaks=none,07:00-07:10+12:00-12:20", lambda shop: shop.due_date, [1770, 1670]),
+        ("shifts=06:00-14:00+fri 06:00-08:00", lambda shop: shop.due_date, [1560]),
         ("workdays=mon-fri,mon+fri", lambda shop: shop.due_date, [1770, 810]),
         ("holidays=none,2027-03-02+2027-03-03", lambda shop: shop.due_date, [2250, 1290]),
         ("time_unit=min,h", lambda shop: shop.due_date, [1770, 29.5]),

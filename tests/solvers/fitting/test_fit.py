@@ -9,7 +9,7 @@ import openpyxl
 import pandas as pd
 import pytest
 from fitting import holds, operator, trial, true_times
-from helpers import EXAMPLES, written
+from helpers import CASES, EXAMPLES, written
 from pytest import approx
 from scipy.optimize import minimize_scalar
 from scipy.stats import f as f_distribution
@@ -127,6 +127,38 @@ def test_a_coarse_watch_makes_no_outliers():
     assert [outlier.time for outlier in one([5] * 9 + [50]).outliers] == [50]
 
 
+def test_whole_seconds_keep_their_learning_phase():
+    (fitted,) = fit(CASES / "files" / "whole_seconds.csv").machines
+    assert (fitted.unit_time, fitted.learning) == approx((7.22, 0.249), rel=0.06)
+    assert holds(fitted.intervals["learning"], 0.249)
+    assert not fitted.outliers + fitted.warnings
+
+
+@pytest.mark.parametrize(("first", "tick"), [(5, 1), (12, 1), (60, 5), (0.12, 1 / 60)])
+def test_a_coarse_watch_of_any_step_loses_only_a_slip(first, tick):
+    times = np.round(noisy(true_times(50, {}, first, 0.3)[0]) / tick) * tick
+    times[30] *= 4
+    fitted = one(times)
+    assert [outlier.part for outlier in fitted.outliers] == [31]
+    assert fitted.learning == approx(0.3, abs=0.03)
+
+
+def test_lots_are_fitted_by_their_integral():
+    sizes, breaks = np.array([1, 4, 10, 10, 25, 5, 20, 25]), {51: 500}
+    times, experience = true_times(100, breaks, 10, 0.3, 0, 5000)
+    totals = np.add.reduceat(times, np.cumsum(sizes) - sizes)
+    fitted = one(totals, {6: 500}, quantity=sizes)
+    found = fitted.unit_time, fitted.learning, fitted.forgetting_time, fitted.experience
+    assert found == approx((10, 0.3, 5000, experience), rel=1e-3)
+
+
+def test_forgetting_that_its_interval_confirms_is_kept():
+    (fitted,) = fit(CASES / "files" / "noisy_breaks.csv").machines
+    assert (fitted.learning, fitted.experience) == approx((0.307, 22.4), rel=0.11)
+    assert holds(fitted.intervals["forgetting_time"], fitted.forgetting_time)
+    assert "only a rough guide" in fitted.notes[-1]
+
+
 @pytest.mark.parametrize("times", [[7.0] * 8, noisy([7] * 40), noisy(np.linspace(6, 8, 40))])
 def test_one_who_does_not_learn_gets_no_learning(times):
     fitted = one(times, {5: 100})
@@ -148,6 +180,8 @@ def test_a_faint_loss_gives_no_vast_forgetting_time():
     breaks = {41: 1000, 81: 1000}
     fitted = one(noisy(true_times(120, breaks, 1, 0.3, 0, 1e14)[0]), breaks)
     assert fitted.forgetting_time is None
+    assert fitted.experience == approx(true_times(120, breaks, 1, 0.3, 0, 1e14)[1], rel=0.1)
+    assert "these breaks cost experience" in fitted.notes[-1]
     low, high = fitted.intervals["learning"]
     assert low < min(fitted.learning, 0.3) - 0.005 < 0.3 < high
 
@@ -345,6 +379,46 @@ def test_a_workbook_keeps_its_other_cells_and_parts_a_merged_one(sample):
     assert new.active["C2"].value == approx(sample.machines[0].unit_time / 60, rel=1e-5)
     assert [new.active[cell].value for cell in ("D3", "E2")] == [0.9, "new die"]
     assert new["Costs"]["B1"].value == "=A1*2"
+
+
+@pytest.mark.parametrize("kind", [".toml", ".csv"])
+def test_a_name_like_a_formula_stays_text_and_reads_back(sample, kind):
+    names = ["=1+1", "-Saw", "@Drill", "Press"]
+    machines = "".join(f'{{name = "{name}", setup = 1, unit_time = 2}},' for name in names)
+    written("shop.toml", f'parts = 9\ndue_date = 99\ntime_unit = "s"\nmachines = [{machines}]')
+    written("shop.csv", "name,setup (s),unit_time (s)\n" + ",1,2\n".join([*names, ""]))
+    sample.write_shop(f"shop{kind}", "new.csv")
+    sample.write_shop("new.csv", "newer.csv")
+    for copy in ("new.csv", "newer.csv"):
+        assert "\n'=1+1," in Path(copy).read_text(encoding="utf-8")
+        assert [m.name for m in load_instance(copy, parts=9, due_date=99).machines] == names
+
+
+@pytest.mark.parametrize(("first", "second"), [(".toml", ".csv"), (".xlsx", ".json")])
+def test_a_copy_keeps_breaks_and_shifts_by_day(cli, sample, first, second):
+    cli("init", f"shop{first}")
+    sample.write_shop(f"shop{first}", f"new{second}")
+    assert load_instance(f"new{second}").calendar == load_instance(f"shop{first}").calendar
+
+
+def test_one_list_of_columns_serves_the_timings_and_the_shop(cli):
+    timings = written("t.csv", "Observed (s),Rated\n" + "60,1\n" * 5)
+    shop = written("shop.csv", "setup (s),Takt (s)\n5,50\n")
+    columns = ["time=Observed (s)", "unit_time=Takt (s)", "ignore=Rated"]
+    flags = [word for column in columns for word in ("--column", column)]
+    assert cli("fit", timings, "--into", shop, "--out", "new.csv", *flags).code == 0
+    assert "5,60," in Path("new.csv").read_text(encoding="utf-8")
+
+
+def test_a_gradient_that_cannot_be_told_is_null_and_leaves_the_shop_with_none(cli):
+    rows = "".join(f"{5000 + n},{time:.2f}\n" for n, time in enumerate(noisy([8] * 20)))
+    shop = written("shop.csv", "setup,unit_time,learning\n5,50,0.3\n")
+    ran = cli(
+        "fit", written("t.csv", "part,time\n" + rows), "--json", "--into", shop, "--out", "new.csv"
+    )
+    assert ran.json["machines"][0]["learning"] is None
+    assert "its learning is left out" in ran.err
+    assert load_instance("new.csv", parts=1, due_date=99).machines[0].learning == 0
 
 
 @pytest.mark.parametrize(("stated", "kept"), [(200, False), (1e9, True)])

@@ -316,6 +316,7 @@ def test_a_time_cell_of_over_a_day():
         ("Parts,1,1", None),
         ("Parts,0:01:00,0:01:00", None),
         ("#3,1,1", None),
+        ("# 3,1,1", None),
     ],
 )
 def test_a_doubtful_machine_is_kept_and_named(row, message):
