@@ -59,7 +59,7 @@ class ShopFile:
             key = "learning_rate"
         if record.get(key) is None:
             return ""
-        return self.table.origin(key, machine) if self.table else "the file"
+        return self.table.origin(key, machine) if self.table else "stated"
 
     def _place(self, location: Location) -> str:
         key, table = location[0] if location else None, self.table

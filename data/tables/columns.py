@@ -40,6 +40,11 @@ class TableColumn:
         )
 
     @property
+    def is_unknown(self) -> bool:
+        """Whether it has a heading of which nothing is known, or has been said."""
+        return bool(self.title) and not (self.heading or self.cause or self.cell.alias)
+
+    @property
     def text(self) -> str:
         return " ".join(dict.fromkeys(cell.text for cell in self.title))
 

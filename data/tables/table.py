@@ -41,8 +41,7 @@ class Table:
         return [
             column
             for column in self.columns
-            if column.title
-            and not (column.heading or column.cause or column.cell.alias)
+            if column.is_unknown
             and any(cell.is_figure or cell.is_date for cell in column.cells(self.layout.body))
         ]
 
@@ -179,11 +178,10 @@ def _without_rivals(table: Table) -> Table:
                 f"Give {offer(name, cells)}"
             )
         for rival in rivals:
-            cause = (
-                f"{name} is read from {best.text!r}; for this one, give {flag(name, rival.cell)}."
-            )
-            was_chosen = best.heading is not None and best.heading.rank == Rank.CHOSEN
-            table = table.without([rival], "" if was_chosen else f"The {cause}")
+            cause = f"It is a second column for {name}, beside {best.text!r}."
+            if best.heading and best.heading.rank != Rank.CHOSEN:
+                cause += f" To read it instead, give {flag(name, rival.cell)}."
+            table = table.without([rival], cause)
     return table
 
 
@@ -193,8 +191,9 @@ def _require_columns(table: Table) -> None:
     unknown = table.unknown_numbers()
     for column in unknown:
         guess = table.vocabulary.likely_meant(column.text)
-        is_misspelt = guess and guess.kind not in ("name", "word", "stamp") and guess not in present
-        if guess and is_misspelt and not table.vocabulary.is_word(column.text):
+        if guess is None or guess in present or table.vocabulary.is_word(column.text):
+            continue
+        if guess.numeric and guess.kind != "stamp" and not guess.instead_of:  # it would be missed
             raise table.ledger.error(
                 f"unknown column {column.text!r}; did you mean {guess.name}? Give "
                 f"{flag(guess.name, column.cell)} or {flag(IGNORE, column.cell)}"

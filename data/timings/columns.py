@@ -11,6 +11,7 @@ from ..tables.layout import offer
 from ..tables.table import Table
 from ..tables.values import magnitude, time_of_day
 from ..tables.vocabulary import Column, Rank
+from .cycles import PREFIX
 
 COLUMNS = (
     Column(
@@ -60,8 +61,7 @@ ROUNDING = 0.05  # the share by which a running total may differ from the sum of
 def with_one_source_of_times(table: Table) -> Table:
     """Durations come before start and end stamps, and those before running totals."""
     table = _without_clocks(table)
-    cycles = [c for c in table.columns if c.heading and c.heading.column.kind == "reading"]
-    cycles = [column for column in cycles if column.name not in ("time", "running_total")]
+    cycles = [column for column in table.columns if column.name.startswith(PREFIX)]
     sources = [cycles, *map(table.named, ("time", "end", "running_total"))]
     chosen = [group for group in sources if any(map(_is_chosen, group))]
     source = next(filter(None, chosen + sources), [])

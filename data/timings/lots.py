@@ -18,7 +18,7 @@ _PER_PART = ("parttime", "unittime", "piecetime")  # headings, as `Heading.word`
 _PER_PART_OR_LOT = ("cycletime", "ct")
 _A_PART = ("part", "piece", "unit", "teil")
 _MEAN = r"\b(average|avg|mean)\b"
-_OF_PARTS = r"\b(qty|quantity|pcs|pieces|parts|units|output|count|size|made|produced)\b"
+_OF_PARTS = r"\b(qty|quantity|pcs|pieces|parts|units|output|count|made|produced)\b"
 
 
 def without_other_counts(table: Table) -> Table:

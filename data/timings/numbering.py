@@ -1,11 +1,10 @@
 """From one operator's rows to their readings: the number of each part, and the breaks."""
 
 from dataclasses import replace
-from typing import NamedTuple
 
 from ..readings import Readings
 from ..tables import IGNORE
-from ..tables.cells import area
+from ..tables.cells import Line, area
 from ..tables.choices import flag
 from ..tables.ledger import Ledger
 from ..tables.table import Entries, Row, several
@@ -14,60 +13,50 @@ from .columns import mostly_rises
 _TIME_KEYS = ("time", "start", "end", "running_total")
 
 
-class _Reading(NamedTuple):
-    part: float
-    row: int
-    time: float
-    quantity: float
-    cells: str
-
-
 def numbered(entries: Entries, name: str, rows: list[Row]) -> Readings:
     """A row with no part follows the one above. One with only a break stands between two parts."""
     ledger = entries.table.ledger
-    rows = _counted_from_one(ledger, name, rows)
-    timed: list[_Reading] = []
+    timed: list[tuple[float, Row]] = []
+    untimed: list[str] = []
     breaks: dict[float, float] = {}
-    firsts: dict[float, Row] = {}
-    repeats, untimed = [], []
     last = made = 0.0
-    for row in rows:
-        values, quantity = row.values, row.values.get("quantity", 1.0)
-        part = values.get("part", last + 1)
-        if (length := values.get("break_before")) and breaks.setdefault(part, length) != length:
+    for row in _counted_from_one(ledger, name, rows):
+        part = row.values.get("part", last + 1)
+        length = row.values.get("break_before")
+        if length and breaks.setdefault(part, length) != length:
             raise ledger.error(
                 f"{row.place}: break_before: another row has a break of {breaks[part]:g} before "
                 "the same part; give their sum once"
             )
-        if "break_before" in values and not values.keys() & {"time", "part", "quantity"}:
+        if length is not None and not row.values.keys() & {"time", "part", "quantity"}:
             continue
-        if "time" in values:
-            cells = [cell for key, cell in row.cells.items() if key.split()[0] in _TIME_KEYS]
-            timed.append(_Reading(part, cells[0].row, values["time"], quantity, area(cells)))
-            if firsts.setdefault(part, row) is not row:
-                _refuse_if_told_apart(entries, firsts[part], row)
-                repeats.append(row.place)
+        if "time" in row.values:
+            timed.append((part, row))
         else:
             untimed.append(row.place)
-        last = part + quantity - 1
+        last = part + row.values.get("quantity", 1) - 1
         made = max(made, last)
-    if repeats:
-        counts = entries.headings.get("part")
-        for_lots = (
-            f" If it is a lot's size, give {flag('quantity', counts.cell)}." if counts else ""
-        )
-        ledger.warn(
-            f"{several(repeats)}: part: repeats a number, and is read as another timing at that "
-            f"experience. If the count starts again, give the running count.{for_lots}"
-        )
     if untimed:
         ledger.warn(f"{several(untimed)}: has no time, and counts as made but not timed.")
-    timed.sort()
-    _remark_on_running_totals(entries, name, timed)
-    parts, numbers, times, quantities, places = zip(*timed, strict=True) if timed else [()] * 5
-    return Readings(
-        name, numbers, parts, times, dict(sorted(breaks.items())), made, quantities, places
+    _remark_on_repeats(entries, timed)
+    timed.sort(key=lambda reading: reading[0])
+    readings = Readings(
+        name=name,
+        rows=tuple(_time_cells(row)[0].row for _, row in timed),
+        parts=tuple(part for part, _ in timed),
+        times=tuple(row.values["time"] for _, row in timed),
+        breaks=dict(sorted(breaks.items())),
+        made=made,
+        quantities=tuple(row.values.get("quantity", 1.0) for _, row in timed),
+        cells=tuple(area(_time_cells(row)) for _, row in timed),
     )
+    _remark_on_running_totals(entries, readings)
+    return readings
+
+
+def _time_cells(row: Row) -> Line:
+    """A row of summed elements has a numbered key for each, such as "time 2"."""
+    return [cell for key, cell in row.cells.items() if key.split()[0] in _TIME_KEYS]
 
 
 def _counted_from_one(ledger: Ledger, name: str, rows: list[Row]) -> list[Row]:
@@ -90,13 +79,31 @@ def _counted_from_one(ledger: Ledger, name: str, rows: list[Row]) -> list[Row]:
     return [renumbered(row) if "part" in row.values else row for row in rows]
 
 
+def _remark_on_repeats(entries: Entries, timed: list[tuple[float, Row]]) -> None:
+    firsts: dict[float, Row] = {}
+    repeats = []
+    for part, row in timed:
+        if firsts.setdefault(part, row) is not row:
+            _refuse_if_told_apart(entries, firsts[part], row)
+            repeats.append(row.place)
+    if not repeats:
+        return
+    advice = "If the count starts again, give the running count."
+    heading = entries.headings.get("part")
+    if heading and heading.word == "count":
+        advice += f" If it counts each row's parts, give {flag('quantity', heading.cell)}."
+    entries.table.ledger.warn(
+        f"{several(repeats)}: part: repeats a number, and is read as another timing at that "
+        f"experience. {advice}"
+    )
+
+
 def _refuse_if_told_apart(entries: Entries, first: Row, second: Row) -> None:
     """Two times for one part may be of two elements or two operators, named in another column."""
     for column in entries.table.columns:
         cells = [first.line[column.place], second.line[column.place]]
-        is_unknown = column.title and not (column.heading or column.cause or column.cell.alias)
         are_words = not any(cell.blank or cell.is_figure or cell.is_date for cell in cells)
-        if is_unknown and are_words and cells[0].text != cells[1].text:
+        if column.is_unknown and are_words and cells[0].text != cells[1].text:
             raise entries.table.ledger.error(
                 f"{first.place} and {second.place} time the same part, and differ in "
                 f"{column.label}. Give {flag('element', column.cell)} to add their times, "
@@ -105,14 +112,13 @@ def _refuse_if_told_apart(entries: Entries, first: Row, second: Row) -> None:
             )
 
 
-def _remark_on_running_totals(entries: Entries, name: str, timed: list[_Reading]) -> None:
-    ledger, headings = entries.table.ledger, entries.headings
-    times = [reading.time for reading in timed]
-    if mostly_rises(times) and ("time" in headings or "cycle 1" in headings):
-        advice = (
-            f", give {flag('running_total', headings['time'].cell)}" if "time" in headings else ""
-        )
-        ledger.warn(
-            f"{name}: the times rise from part to part, as running totals do, and are read as the "
-            f"time of each part. If they are running totals{advice or ', give their differences'}."
-        )
+def _remark_on_running_totals(entries: Entries, readings: Readings) -> None:
+    are_differences = entries.headings.keys() & {"end", "running_total"}
+    if are_differences or not mostly_rises(list(readings.times)):
+        return
+    heading = entries.headings.get("time")
+    remedy = flag("running_total", heading.cell) if heading else "their differences"
+    entries.table.ledger.warn(
+        f"{readings.name}: the times rise from part to part, as running totals do, and are read as "
+        f"the time of each part. If they are running totals, give {remedy}."
+    )

@@ -32,7 +32,9 @@ def fit_machine(readings: Readings, unit: str | None = None) -> MachineFit:
     forgetting = None
     if FORGETTING in region.best.form:
         forgetting, loss_is_seen = _forgetting_interval(region)
-        chosen = simplest([each for each in estimates if (FORGETTING in each.form) == loss_is_seen])
+        has_an_end = forgetting[1] is not None
+        forgets = has_an_end or (loss_is_seen and FORGETTING in chosen.form)
+        chosen = simplest([each for each in estimates if (FORGETTING in each.form) == forgets])
     regions = [region]
     if chosen not in region:  # a value must have room on both sides in its own interval
         regions.append(Region([each for each in estimates if set(each.form) <= set(chosen.form)]))

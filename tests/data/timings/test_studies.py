@@ -212,8 +212,8 @@ def test_operators_at_one_station_are_fitted_apart():
         ("Qty,time\n10,50\n,40\n", "row 3: quantity: is missing"),
         ("Qty,time\n0,50\n", "row 2: quantity: must be over 0"),
         (
-            "Cycle,Element,time\n1,load,5\n1,load,4\n",
-            "row 3: element: .* twice",
+            "Cycle,Element,time\n1,cut,5\n1,load,5\n1,cut,4\n",
+            "row 4: element: .* twice",
         ),
     ],
     ids=lambda value: value[:20],
