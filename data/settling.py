@@ -18,7 +18,7 @@ from .validation import FieldError, Location, validated
 if TYPE_CHECKING:
     from .instance import Instance
 
-CALENDAR_KEYS = ("start_date", "shifts", "workdays", "holidays")
+CALENDAR_KEYS = ("start_date", "shifts", "breaks", "workdays", "holidays")
 PHYSICAL_KEYS = ("start_date", "orders", "bundle", "forget_when_closed")
 BY_ITEM_KEYS = ("deterioration", "min_batch", "max_batch", "bundle")
 ORDER_DATES = ("due_date", "release_date")
@@ -89,7 +89,7 @@ def on_the_calendar(shop: "Instance") -> dict[str, Any]:
     """Each date on the calendar, as working time."""
     dates = {where: when for where, when in _dates(shop).items() if isinstance(when, date)}
     if shop.start_date is None:
-        uses = (shop.shifts, shop.workdays != WEEK, shop.holidays)
+        uses = (shop.shifts, shop.breaks, shop.workdays != WEEK, shop.holidays)
         used = [(name,) for name, used in zip(CALENDAR_KEYS[1:], uses, strict=True) if used]
         if needing := [*dates, *used]:
             raise FieldError(needing[0], "is on the calendar, and so needs a start_date")
@@ -97,6 +97,12 @@ def on_the_calendar(shop: "Instance") -> dict[str, Any]:
     calendar = shop.calendar
     if calendar is None:
         raise FieldError(("start_date",), "a calendar needs time_unit: s, min or h")
+    if overlap := calendar.overlap():
+        cause = "{} and {} overlap; end the one where the other begins".format(*overlap)
+        raise FieldError(("shifts",), cause)
+    for where, when in _dates(shop).items():
+        if where not in dates and when > calendar.capacity:
+            raise FieldError(where, "is more working time than all the shifts hold")
     times = {}
     for where, when in dates.items():
         if where[-1] == "release_date" and not isinstance(when, datetime):
