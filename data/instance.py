@@ -14,7 +14,7 @@ from .dates import WEEK, parse_holidays, parse_start, parse_workdays, with_settl
 from .errors import InputError
 from .fields import Count, DueDate, FormulationName, Record, TimeUnit, by_item, count, number
 from .machine import Machine
-from .orders import MAX_PARTS, BatchLimits, Order, parse_orders
+from .orders import MAX_PARTS, BatchLimits, Order, parse_orders, records_of
 from .plausibility import calendar_doubts, due_date_doubts
 from .settling import (
     CALENDAR_KEYS,
@@ -35,6 +35,11 @@ MAX_MACHINES = 200
 MAX_OPERATIONS = 200_000  # machines × batches in one model: a few GB
 MAX_HORIZON = 1e12  # due date ÷ unit time: beyond it a float cannot hold a start time
 SUSPECT_LEARNING = 0.6  # a 66% curve; a gradient this steep is more likely a mistaken rate
+BY_NAME = {  # keywords that change one key of some records: the list, the key, the default name
+    "due": ("orders", "due_date", "{}"),
+    "operators": ("machines", "operators", "M{}"),
+    "transfer_time": ("machines", "transfer_time", "M{}"),
+}
 
 
 @dataclass(frozen=True)
@@ -170,7 +175,8 @@ class Instance(Record):
         Another `time_unit` gives the same shop in that unit.
 
         Args:
-            changes: Fields of `Instance`, and `due`, which maps names of orders to new due dates.
+            changes: Fields of `Instance`. Also `due`, which maps names of orders to due dates,
+                and `operators` and `transfer_time`, which map names of machines to values.
         """
         fields = self.model_dump()
         if "formulation" not in self.model_fields_set:
@@ -246,8 +252,8 @@ def amended(
     if fields.get("time_unit") and changes.get("time_unit"):
         fields = with_unit(fields)
     fields = fields | changes
-    if "due" in changes:
-        fields["orders"] = _with_due_dates(fields.get("orders"), fields.pop("due"))
+    for keyword in BY_NAME.keys() & changes.keys():
+        fields |= _changed_by_name(fields, keyword, fields.pop(keyword))
     instance = validated(Instance, fields, place)
     if instance.whole_parts and changes.get("whole_parts") is False:
         raise InputError("whole_parts: a bundle implies whole parts; leave it out for fractions")
@@ -255,20 +261,26 @@ def amended(
     return instance
 
 
-def _with_due_dates(orders: Any, due: Any) -> list[Any]:
-    """Raw `orders`, with the due dates that `due` gives some of them by name."""
-    orders = parse_orders(orders)
-    if not (isinstance(due, Mapping) and isinstance(orders, list | tuple) and orders):
-        raise InputError("due: gives orders other due dates by name, and so needs an order book")
-    records = [order.model_dump() if isinstance(order, Order) else order for order in orders]
-    left = {str(name): when for name, when in due.items()}
+def _changed_by_name(fields: dict[str, Any], keyword: str, values: Any) -> dict[str, Any]:
+    """The raw orders or machines, with the `values` that a keyword gives some of them by name."""
+    kind, key, default_name = BY_NAME[keyword]
+    given = fields.get(kind)
+    if hasattr(given, "columns"):
+        given = records_of(given)
+    if not (isinstance(values, Mapping) and isinstance(given, list | tuple) and given):
+        raise InputError(f"{keyword}: gives {kind} another {key} by name, and so needs {kind}")
+    records = [each.model_dump() if isinstance(each, Record) else each for each in given]
+    values = {str(name): value for name, value in values.items()}
+    names = []
     for place, record in enumerate(records):
-        name = str(record.get("name") or place + 1) if isinstance(record, dict) else None
-        if name in left:
-            records[place] = record | {"due_date": left.pop(name)}
-    if left:
-        raise InputError(f"due: there is no order named {next(iter(left))!r:.60}")
-    return records
+        if isinstance(record, dict):
+            names.append(str(record.get("name") or default_name.format(place + 1)))
+            if names[-1] in values:
+                records[place] = record | {key: values[names[-1]]}
+    for name in values.keys() - names:
+        known = ", ".join(names)
+        raise InputError(f"{keyword}: there is no {kind[:-1]} named {name!r:.60}; use {known:.200}")
+    return {kind: records}
 
 
 def batch_limit(instance: Instance) -> int:

@@ -40,10 +40,10 @@ def parse_orders(given: Any) -> Any:
     """The orders as a list of records, from a list or a pandas DataFrame."""
     if hasattr(given, "__len__") and len(given) > MAX_ORDERS and not isinstance(given, str):
         raise ValueError(f"{len(given):,} are over the limit of {MAX_ORDERS:,}")
-    return _records_of(given) if hasattr(given, "columns") else given
+    return records_of(given) if hasattr(given, "columns") else given
 
 
-def _records_of(frame: Any) -> list[dict[str, Any]]:
+def records_of(frame: Any) -> list[dict[str, Any]]:
     """An empty cell is a key left out. A column of midnights is one of days with no time."""
     import pandas as pd
 

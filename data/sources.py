@@ -124,7 +124,18 @@ def read_source(
         elif column and set(column) != {IGNORE}:
             raise InputError(f"--column: is for a table, and {source} is none")
         fields = table.fields if table else _read_document(str(source), encoding)
+        if isinstance(given.get("orders"), str | Path):
+            given["orders"] = _read_orders(str(given["orders"]), encoding)
+    if "orders" in given:
+        fields = {key: value for key, value in fields.items() if key not in ORDER_KEYS}
     return ShopFile(str(source), fields, table, given, tuple(warned))
+
+
+def _read_orders(source: str, encoding: str | None) -> Any:
+    fields = _read_document(source, encoding)
+    if "orders" not in fields:
+        raise InputError(f"{source}: orders: is missing")
+    return fields["orders"]
 
 
 def _read_document(source: str, encoding: str | None) -> dict[str, Any]:

@@ -7,6 +7,7 @@ import typer
 
 from .command import FOUND, INTERRUPTED, NONE_FOUND, command, keeping_stdout_clean, say
 from .flags import (
+    BatchSequence,
     EditFlags,
     ModelFlags,
     OutputFlags,
@@ -15,6 +16,7 @@ from .flags import (
     Source,
     flag,
     parse_columns,
+    parse_sequence,
     parse_sizes,
 )
 
@@ -47,16 +49,24 @@ def flowbatch(
 @app.command()
 @command
 def solve(
-    source: Source, shop: ShopFlags, model: ModelFlags, solver: SolverFlags, output: OutputFlags
+    source: Source,
+    shop: ShopFlags,
+    model: ModelFlags,
+    solver: SolverFlags,
+    output: OutputFlags,
+    sequence: BatchSequence = None,
 ) -> int:
     """Find the batches and their times."""
-    instance = shop.load(source)
+    instance = shop.load_for_any_date(source) if shop.earliest else shop.load(source)
     from .. import solvers
     from .output import deliver, progress, require_outputs
 
     require_outputs(output, source)
     with progress(solver.verbose) as show:
-        result = solvers.solve(instance, progress=show, **model.keywords(), **solver.keywords())
+        keywords = model.keywords() | solver.keywords() | {"sequence": parse_sequence(sequence)}
+        if shop.earliest:
+            keywords["due_date"] = "earliest"
+        result = solvers.solve(instance, progress=show, **keywords)
     return deliver(result, output)
 
 
@@ -71,6 +81,7 @@ def evaluate(
     model: ModelFlags,
     solver: SolverFlags,
     output: OutputFlags,
+    sequence: BatchSequence = None,
 ) -> int:
     """Time given batches, and show what the optimum would save."""
     given, instance = parse_sizes(sizes), shop.load(source)
@@ -79,7 +90,7 @@ def evaluate(
 
     require_outputs(output, source)
     with progress(solver.verbose) as show:
-        keywords = model.keywords() | solver.keywords()
+        keywords = model.keywords() | solver.keywords() | {"sequence": parse_sequence(sequence)}
         result = solvers.evaluate(instance, given, progress=show, **keywords)
     return deliver(result, output)
 
@@ -183,19 +194,20 @@ def export(
     shop: ShopFlags,
     model: ModelFlags,
     solver: SolverFlags,
+    sequence: BatchSequence = None,
     names: Annotated[
         bool,
         typer.Option(help="Write .row and .col beside an .nl. Some Couenne builds abort on them."),
     ] = True,
 ) -> int:
-    """Write the model of the best N, or of --batches, for another solver."""
+    """Write the model of the best N, or of --batches or --sequence, for another solver."""
     instance = shop.load(source)
     from .. import solvers
     from ..reports.listings import print_export
     from .output import progress
 
     with progress(solver.verbose) as show:
-        keywords = model.keywords() | solver.keywords()
+        keywords = model.keywords() | solver.keywords() | {"sequence": parse_sequence(sequence)}
         done = solvers.export(instance, out, names=names, progress=show, **keywords)
     print_export(done)
     if done.result.status == "interrupted":

@@ -1,8 +1,9 @@
 """The flags that several commands share, in groups. Nothing heavy is imported here."""
 
+import csv
 import re
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -31,7 +32,14 @@ class ShopFlags:
     parts: Annotated[int | None, flag("Shop", "The number of parts.", metavar="N")] = None
     due_date: Annotated[
         str | None,
-        flag("Shop", "Such as 960, '16 h' or '2027-03-05 12:00'.", metavar="TIME|DATE"),
+        flag("Shop", "Such as 960, '16 h', '2027-03-05 12:00' or earliest.", metavar="TIME|DATE"),
+    ] = None
+    orders: Annotated[
+        str | None, flag("Shop", "Take the order book from this file.", metavar="FILE")
+    ] = None
+    due: Annotated[
+        list[str] | None,
+        flag("Shop", "Another due date for an order; repeat for more.", metavar="NAME=DATE"),
     ] = None
     deterioration: Annotated[
         float | None, flag("Shop", "The deterioration rate.", metavar="RATE")
@@ -40,6 +48,15 @@ class ShopFlags:
     max_batch: Annotated[float | None, flag("Shop", "The largest batch.", metavar="SIZE")] = None
     whole_parts: Annotated[
         bool | None, flag("Shop", "Whole sizes, or fractional ones.", "--whole-parts/--fractions")
+    ] = None
+    bundle: Annotated[int | None, flag("Shop", "Sizes are multiples of this.", metavar="N")] = None
+    operators: Annotated[
+        list[str] | None,
+        flag("Shop", "A machine's crew, as in Sew=2; repeat for more.", metavar="MACHINE=N"),
+    ] = None
+    transfer_time: Annotated[
+        list[str] | None,
+        flag("Shop", "The time to the next machine; repeat for more.", metavar="MACHINE=TIME"),
     ] = None
     encoding: Annotated[str | None, flag("Shop", "The source's text encoding.", metavar="NAME")] = (
         None
@@ -67,14 +84,46 @@ class ShopFlags:
     holidays: Annotated[
         str | None, flag("Calendar", "Such as 2027-03-03,2027-03-26.", metavar="DATES")
     ] = None
+    forget_when_closed: Annotated[
+        bool | None,
+        flag(
+            "Calendar",
+            "Whether operators forget in closed hours too.",
+            "--forget-when-closed/--no-forget-when-closed",
+        ),
+    ] = None
+
+    @property
+    def earliest(self) -> bool:
+        return str(self.due_date).strip().lower() == "earliest"
 
     def keywords(self) -> dict[str, Any]:
-        return asdict(self) | {"column": parse_columns(self.column)}
+        """The keywords of `load_instance`."""
+        from ..data import InputError
+
+        if self.earliest:
+            raise InputError("--due-date: earliest is for flowbatch solve; give a date here")
+        return asdict(self) | {
+            "column": parse_columns(self.column),
+            "due": _by_name("--due", self.due, "NAME=DATE"),
+            "operators": _by_name("--operators", self.operators, "MACHINE=N"),
+            "transfer_time": _by_name("--transfer-time", self.transfer_time, "MACHINE=TIME"),
+        }
 
     def load(self, source: str, **overrides: Any) -> "Instance":
         from ..data import load_instance
 
         return load_instance(source, **self.keywords() | overrides)
+
+    def load_for_any_date(self, source: str) -> "Instance":
+        from ..data.sources import load_for_any_date
+
+        return load_for_any_date(source, **replace(self, due_date=None).keywords())
+
+
+BatchSequence = Annotated[
+    str | None, flag("Model", "The order of each batch, from the first made.", metavar="A,B,A")
+]
 
 
 @dataclass(frozen=True)
@@ -178,6 +227,14 @@ def parse_sizes(text: str) -> list[float]:
     return sizes
 
 
+def parse_sequence(text: str | None) -> list[str] | None:
+    """The names in a list such as A,B,A. A name with a comma stands in double quotes."""
+    if text is None:
+        return None
+    (names,) = csv.reader([" ".join(text.splitlines())], skipinitialspace=True)
+    return [name.strip() for name in names]
+
+
 def parse_columns(texts: list[str] | None) -> dict[str, list[str]]:
     """The headings that --column gives to each key."""
     columns: dict[str, list[str]] = {}
@@ -189,6 +246,21 @@ def parse_columns(texts: list[str] | None) -> dict[str, list[str]]:
 
 def _pairs(name: str, texts: list[str] | None, form: str) -> dict[str, Any]:
     return {key: typed(value) for key, value in (split_pair(name, t, form) for t in texts or ())}
+
+
+def _by_name(name: str, texts: list[str] | None, form: str) -> dict[str, Any] | None:
+    """The value that a flag gives to each order or machine, whose name may hold a = itself."""
+    from ..data import InputError
+
+    values = {}
+    for text in texts or ():
+        whose, _, value = (part.strip() for part in text.rpartition("="))
+        if not (whose and value):
+            raise InputError(f"{name}: must be {form} (got {text!r})")
+        if whose in values:
+            raise InputError(f"{name}: {whose} is given twice")
+        values[whose] = typed(value)
+    return values or None
 
 
 def split_pair(name: str, text: str, form: str) -> tuple[str, str]:

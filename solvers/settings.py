@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..data import InputError, Instance
+from ..data.instance import BY_NAME
 from ..data.sources import Source, load_for_any_date, load_instance
 from ..model.editing.extension import Extension, bind
 from ..model.editing.parameters import Values
@@ -79,7 +80,7 @@ def configured(source: Source, keywords: dict[str, Any]) -> tuple[Instance, Sett
     """The instance and the settings that the keywords of `solve` stand for."""
     names = {setting.name for setting in fields(Settings)} - {"earliest"}
     shop = {name: value for name, value in keywords.items() if name not in names}
-    if unknown := sorted(shop.keys() - {"encoding", "due", *Instance.model_fields}):
+    if unknown := sorted(shop.keys() - {"encoding", *BY_NAME, *Instance.model_fields}):
         raise InputError(f"{unknown[0]}: is neither a keyword of solve nor a field of the shop")
     earliest = str(shop.get("due_date")).strip().lower() == "earliest"
     if earliest:
