@@ -36,6 +36,8 @@ class Schedule:
         replaced: The built-in equations that an edit changed. What follows from those alone is
             NaN here, and `left_out` says why.
         sequence: The order of each batch, as its place in the book from 0. By default the first.
+        replaced_setups: The machine and batch, from 1, of each set-up whose row of (17) or (19)
+            the edit replaced. By default, every set-up of a family in `replaced`.
     """
 
     instance: Instance
@@ -46,6 +48,7 @@ class Schedule:
     wear: Array
     replaced: tuple[str, ...] = ()
     sequence: Indices = field(default_factory=lambda: np.zeros(0, np.int64))
+    replaced_setups: tuple[tuple[int, int], ...] | None = None
 
     def __post_init__(self) -> None:
         if len(self.instance.book) == 1:
@@ -114,8 +117,12 @@ class Schedule:
 
     @property
     def setup(self) -> Array:
-        """The set-up before each operation; NaN on a machine whose (17) or (19) was replaced."""
+        """The set-up before each operation; NaN where its row of (17) or (19) was replaced."""
         setup = self.formulation.stations.setup.copy()
+        if self.replaced_setups is not None:
+            for j, i in self.replaced_setups:
+                setup[j - 1 : j, i - 1 : i] = np.nan  # as slices, since a file may name any place
+            return setup
         for family, machines in (("batch_order", slice(-1)), ("last_machine", -1)):
             if family in self.replaced:
                 setup[machines] = np.nan
@@ -166,6 +173,8 @@ class Schedule:
             ("part_time", self.part_time(0), "Part times", "the curve that they come from"),
         ):
             rows = np.flatnonzero(np.isnan(figures).any(axis=1))
+            if not np.isnan(figures[rows]).all():
+                words = f"Some {words.lower()}"
             if self.replaced and rows.size:
                 machines = ", ".join(self.instance.machines[row].name for row in rows)
                 found[name] = f"{words} on {machines} are left out: the edit replaced {equation}."

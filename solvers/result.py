@@ -82,10 +82,13 @@ class Result:
     conflict: tuple[str, ...] = ()
     reason: str = ""
     earliest_due_dates: dict[str, float] = field(default_factory=dict)
+    due_date_is_earliest: bool = False
+    replaced_setups: tuple[tuple[int, int], ...] | None = None
 
     def __post_init__(self) -> None:
-        if self.schedule is not None and self.schedule.replaced != self.replaced:
-            object.__setattr__(self, "schedule", replace(self.schedule, replaced=self.replaced))
+        edit: dict[str, Any] = {"replaced": self.replaced, "replaced_setups": self.replaced_setups}
+        if self.schedule and any(getattr(self.schedule, key) != edit[key] for key in edit):
+            object.__setattr__(self, "schedule", replace(self.schedule, **edit))
 
     def __repr__(self) -> str:
         facts = (f"{name}={value!r}" for name, value in self._outline().items())

@@ -7,6 +7,8 @@ import pyomo.environ as pyo
 
 from ..data.instance import remarks
 from ..data.words import runs
+from ..model.editing.edited import EditedModel
+from ..model.editing.edits import rows_of
 from ..model.formulations import formulation_of
 from ..model.parameters import experience_cap
 from ..model.schedule import Schedule
@@ -18,6 +20,7 @@ from .search.walks import WHOLE_RANGE
 
 MOST_NAMED = 8  # N on which the solver failed
 GIVEN_SIZES = "given sizes"  # the method of `evaluate`
+GIVEN_SEQUENCE = "given sequence"
 
 
 def summarise(history: SearchHistory, relaxed: SearchHistory | None = None) -> Result:
@@ -28,7 +31,8 @@ def summarise(history: SearchHistory, relaxed: SearchHistory | None = None) -> R
         history.instance,
         history.solver_name,
         search=_attempts(history),
-        search_method=history.method,
+        search_method=_method(history),
+        due_date_is_earliest=settings.earliest,
         warnings=tuple(dict.fromkeys(_warnings(history, relaxed))),
         forgetting=settings.forgetting,
         edited=settings.edited,
@@ -66,10 +70,35 @@ def summarise(history: SearchHistory, relaxed: SearchHistory | None = None) -> R
         objective_name=name,
         maximised=not model.objective.is_minimizing(),
         replaced=tuple(sorted(model.edit.replaced)),
+        replaced_setups=_replaced_setups(model),
         values=model.edit.values(),
         binding=binding(model, duals, sizes_are_held),
         model=m,
     )
+
+
+def _method(history: SearchHistory) -> str:
+    chooses_among_orders = history.given_sequence is not None and len(history.instance.book) > 1
+    is_given = chooses_among_orders and history.method != GIVEN_SIZES
+    return GIVEN_SEQUENCE if is_given else history.method
+
+
+def _replaced_setups(model: EditedModel) -> tuple[tuple[int, int], ...] | None:
+    """The machine and batch of each set-up whose row of (17) or (19) is no longer built in."""
+    m, families = model.pyomo, ("batch_order", "last_machine")
+    if model.edit.replaced.isdisjoint(families):
+        return None
+    changed = set(map(id, model.edit.rows))
+    kept = {row.index() for row in rows_of(m, families) if id(row) not in changed}
+    places = []
+    for j in m.machines:
+        rows = {i: i if j == m.machines.last() else (j, i) for i in m.batches_after_first}
+        # Batch i's row holds the set-up of batch i − 1. The first one made goes with all the rest.
+        batches = [i - 1 for i, index in rows.items() if index not in kept]
+        if batches and len(batches) == len(rows):
+            batches.append(m.batches.last())
+        places += [(j, i) for i in batches]
+    return tuple(places)
 
 
 def _attempts(history: SearchHistory) -> tuple[Attempt, ...]:
@@ -129,11 +158,14 @@ def _warnings(history: SearchHistory, relaxed: SearchHistory | None) -> list[str
 
 def _other_parts(schedule: Schedule) -> list[str]:
     """An edit may change (28), but a plan for other parts than were ordered must say so."""
-    planned, ordered = schedule.sizes.sum(), schedule.instance.parts
-    if np.isclose(planned, ordered, rtol=1e-5):
-        return []
+    instance = schedule.instance
+    planned = np.bincount(schedule.sequence, weights=schedule.sizes)
     return [
-        f"The edit changed (28): this plan makes {planned:,.6g} parts, and {ordered:,} are ordered."
+        f"The edit changed (28): this plan makes {made:,.6g} parts"
+        + f" for order {order.name}" * bool(instance.orders)
+        + f", and {order.parts:,} are ordered."
+        for order, made in zip(instance.book, planned, strict=True)
+        if not np.isclose(made, order.parts, rtol=1e-5)
     ]
 
 

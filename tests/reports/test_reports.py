@@ -20,7 +20,7 @@ from flowbatch.model.simulation import Plan, simulate
 from flowbatch.reports import gantt_chart, part_time_chart, print_report, search_chart, write_report
 from flowbatch.reports.sweeps import sweep_chart, sweep_table
 from flowbatch.reports.wording import facts
-from flowbatch.solvers import solve
+from flowbatch.solvers import load_result, solve
 
 LEARNERS = CASES / "edits" / "learners.toml"
 ODD_NAMES = ["=1+1", "<script>$\\x$", "[red]\x1b[2J旋盤"]
@@ -192,6 +192,19 @@ def test_set_ups_that_an_edit_replaced_are_left_out(cli, edited):
     assert ["Set-up" in next(book[name].values) for name in ("1 Saw", "2 Drill")] == [False, True]
     bars = [len(bars.get_paths()) for bars in gantt_chart(edited).axes[0].collections[:4]]
     assert bars == [0, *[edited.batches] * 3]
+
+
+def test_one_replaced_row_leaves_the_other_set_ups():
+    def cleaning(m):
+        m.last_machine[3].set_value(m.B[3, 3] == m.B[3, 2] - 50 - m.T[3, 3])
+        m.last_machine[1].set_value(m.B[3, 1] == m.d - 1 - m.T[3, 1])  # which holds no set-up
+
+    solve(small_shop(), batches=4, extend=cleaning).save("plan.json")
+    result = load_result("plan.json")
+    assert np.argwhere(np.isnan(result.schedule.setup)).tolist() == [[2, 1]]
+    assert result.schedule.left_out["setup"].startswith("Some set-up times on M3 are left out")
+    setups = gantt_chart(result).axes[0].collections[0:6:2]
+    assert [len(bars.get_paths()) for bars in setups] == [4, 4, 3]
 
 
 def test_part_times_that_an_edit_replaced_are_left_out(cli):
