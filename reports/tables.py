@@ -1,11 +1,15 @@
 """A result's tables as text, which the terminal, the web page and LaTeX each lay out."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from ..data import Machine
+from ..data.by_item import ByItem, entries, for_item
 from ..model import Schedule
+from ..model.parameters import items_of
 from ..solvers import Result
 from .noise import duals, own_values
 from .wording.objective import is_flow_time, objective_name, stated
@@ -108,27 +112,38 @@ def station_table(schedule: Schedule, machine: int) -> Table:
 
 
 def machines_table(result: Result) -> Table:
-    instance, machines = result.instance, result.instance.machines
+    """One machine a row, or one for each item where its numbers differ by item."""
+    instance = result.instance
+    rows = [
+        (machine, item)
+        for machine in instance.machines
+        for item in (items_of(instance) if _differs_by_item(machine) else [""])
+    ]
 
-    def column(key: str) -> list[str]:
-        values = (getattr(machine, key) for machine in machines)
-        return [short(v) if v or key == "setup" else "" for v in values]
+    def column(key: str, text: Callable[[float], str] = short, usual: float = 0) -> list[str]:
+        values = (for_item(getattr(machine, key), item) for machine, item in rows)
+        return ["" if value in (None, usual) else text(value) for value in values]
 
+    names = _filled(
+        [("Name", [machine.name for machine, _ in rows]), ("Item", [item for _, item in rows])]
+    )
     columns = [
-        ("Name", [machine.name for machine in machines]),
-        ("Set-up", column("setup")),
+        ("Set-up", [cell or "0" for cell in column("setup")]),
         ("Unit time", column("unit_time")),
         ("Fastest time", column("fastest_time")),
-        ("Learning ℓ", [f"{m.learning:.3f}" * bool(m.learning) for m in machines]),
-        ("Learning rate", [f"{0.5**m.learning:.0%}" * bool(m.learning) for m in machines]),
+        ("Learning ℓ", column("learning", lambda gradient: f"{gradient:.3f}")),
+        ("Learning rate", column("learning", lambda gradient: f"{0.5**gradient:.0%}")),
         ("Experience", column("experience")),
         ("Forgetting time", column("forgetting_time")),
+        ("Operators", column("operators", usual=1)),
+        ("Transfer time", column("transfer_time")),
     ]
     notes = {
         "Time unit": instance.time_unit,
-        "Deterioration": short(instance.deterioration),
-        "Smallest batch": short(instance.min_batch),
-        "Largest batch": instance.max_batch and short(instance.max_batch),
+        "Deterioration": _for_each_item(instance.deterioration),
+        "Smallest batch": _for_each_item(instance.min_batch),
+        "Largest batch": _for_each_item(instance.max_batch),
+        "Bundle": _for_each_item(instance.bundle),
     }
     if instance.start_date:
         notes |= {
@@ -139,7 +154,20 @@ def machines_table(result: Result) -> Table:
             "Holidays": ", ".join(map(str, instance.holidays)),
         }
     note = " ".join(f"{label}: {value}." for label, value in notes.items() if value)
-    return Table("Machines", _filled(columns), (0,), note=note)
+    return Table("Machines", names + _filled(columns), tuple(range(len(names))), note=note)
+
+
+def _differs_by_item(machine: Machine) -> bool:
+    return any(isinstance(value, ByItem) for _, value in machine)
+
+
+def _for_each_item(value: float | ByItem | None) -> str:
+    """Such as "5", or "5 for shirt, 8 for trousers"."""
+    return ", ".join(
+        " for ".join((short(number), *item))
+        for item, number in entries(value).items()
+        if number is not None
+    )
 
 
 def search_table(result: Result) -> Table:
