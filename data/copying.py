@@ -10,6 +10,7 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
+from .by_item import entries
 from .errors import InputError, InputWarning, warn
 from .files import TABLE_ENDINGS, replacing, require_writable
 from .instance import Instance
@@ -39,7 +40,8 @@ class Original:
 def open_shop(source: str | Path, column: Choices | None = None) -> Original:
     file = read_source(source, column=column)
     instance = file.instance(**file.stand_ins())
-    unit = instance.time_unit or unit_of(Machine(**file.fields["machines"][0]).unit_time)
+    first_time, *_ = entries(Machine(**file.fields["machines"][0]).unit_time).values()
+    unit = instance.time_unit or unit_of(first_time)
     return Original(file, column, instance, unit)
 
 

@@ -7,8 +7,10 @@ from rich.console import Console
 from rich.text import Text
 
 from ..data import Instance, Machine
+from ..data.by_item import entries
 from ..data.calendar import Calendar
 from ..data.readings import Readings, Timings
+from ..data.settling import BY_ITEM_KEYS
 from ..data.sources import ShopFile
 from .terminal import narrow_console, print_warnings, table
 from .wording import plural, printable
@@ -23,6 +25,19 @@ _FORMULATIONS = {
     "physical": "times as a stopwatch shows them",
     "published": "the paper's times",
     "as-printed": "the paper's equations as printed",
+}
+_MEANINGS = {
+    "min_batch": "batches of {number} or more",
+    "max_batch": "batches of {number} or fewer",
+    "bundle": "bundles of {number}",
+    "setup": "{time} before each batch",
+    "unit_time": "{time} for each part",
+    "first_time": "{time} for a novice's first part",
+    "fastest_time": "never under {time} for a part",
+    "experience": "{number} parts made already",
+    "forgetting_time": "all is lost in a break of {time}",
+    "operators": "a crew of {number} shares each batch",
+    "transfer_time": "{time} to bring a batch onward",
 }
 
 
@@ -94,10 +109,10 @@ def _settings(shop: Instance) -> Iterator[tuple[str, str]]:
     yield "time_unit", shop.time_unit or "none; all times are in one unit"
     yield "parts", plural(shop.parts, "part")
     yield "whole_parts", "whole parts only" if shop.whole_parts else "a batch may hold fractions"
-    yield "min_batch", f"batches of {short(shop.min_batch)} or more"
-    if shop.max_batch:
-        yield "max_batch", f"batches of {short(shop.max_batch)} or fewer"
-    yield "deterioration", f"{short(100 * shop.deterioration)}%" if shop.deterioration else "none"
+    for key in BY_ITEM_KEYS:
+        for item, value in entries(getattr(shop, key)).items():
+            if value is not None:
+                yield key, ": ".join([*item, _in_words(key, value, shop.time_unit)])
     if calendar is None:
         yield "due_date", f"after {working_time}"
         return
@@ -110,19 +125,20 @@ def _settings(shop: Instance) -> Iterator[tuple[str, str]]:
 
 
 def _values(machine: Machine, shop: Instance) -> Iterator[tuple[str, str]]:
-    unit = shop.time_unit
-    first = "a novice's first part" if machine.learning else "each part"
-    yield "setup", f"{_time(machine.setup, unit)} before each batch"
-    yield "unit_time", f"{_time(machine.unit_time, unit)} for {first}"
-    if machine.learning:
-        curve = f"{short(100 * 2**-machine.learning, 3)}% curve"
-        yield "learning", f"{curve}, which is a gradient of {short(machine.learning, 3)}"
-    if machine.fastest_time:
-        yield "fastest_time", f"never under {_time(machine.fastest_time, unit)} for a part"
-    if machine.experience:
-        yield "experience", f"{short(machine.experience)} parts made already"
-    if machine.forgetting_time:
-        yield "forgetting_time", f"all is lost in a break of {_time(machine.forgetting_time, unit)}"
+    for key, field in Machine.model_fields.items():
+        for item, value in entries(getattr(machine, key)).items():
+            if key != "name" and value != field.default:
+                learns = key == "unit_time" and machine.learning
+                words = _in_words("first_time" if learns else key, value, shop.time_unit)
+                yield key, ": ".join([*item, words])
+
+
+def _in_words(key: str, value: float, unit: str | None) -> str:
+    if key == "learning":
+        return f"{short(100 * 2**-value, 3)}% curve, which is a gradient of {short(value, 3)}"
+    if key == "deterioration":
+        return f"{short(100 * value)}%" if value else "none"
+    return _MEANINGS[key].format(number=short(value), time=_time(value, unit))
 
 
 def _first_week(calendar: Calendar, shop: Instance) -> Iterator[tuple[str, str, str]]:

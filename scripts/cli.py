@@ -63,7 +63,8 @@ def solve(
 
     require_outputs(output, source)
     with progress(solver.verbose) as show:
-        keywords = model.keywords() | solver.keywords() | {"sequence": parse_sequence(sequence)}
+        keywords = model.keywords() | solver.keywords()
+        keywords["sequence"] = parse_sequence(sequence)
         if shop.earliest:
             keywords["due_date"] = "earliest"
         result = solvers.solve(instance, progress=show, **keywords)
@@ -90,7 +91,8 @@ def evaluate(
 
     require_outputs(output, source)
     with progress(solver.verbose) as show:
-        keywords = model.keywords() | solver.keywords() | {"sequence": parse_sequence(sequence)}
+        keywords = model.keywords() | solver.keywords()
+        keywords["sequence"] = parse_sequence(sequence)
         result = solvers.evaluate(instance, given, progress=show, **keywords)
     return deliver(result, output)
 
@@ -207,7 +209,8 @@ def export(
     from .output import progress
 
     with progress(solver.verbose) as show:
-        keywords = model.keywords() | solver.keywords() | {"sequence": parse_sequence(sequence)}
+        keywords = model.keywords() | solver.keywords()
+        keywords["sequence"] = parse_sequence(sequence)
         done = solvers.export(instance, out, names=names, progress=show, **keywords)
     print_export(done)
     if done.result.status == "interrupted":

@@ -3,7 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from ...data import InputError, Machine
+from ...data import InputError
+from ...data.by_item import for_item
 from ...data.copying import Original, open_shop, require_shop_file, write_copy
 from ...data.errors import warn
 from ...data.instance import SUSPECT_LEARNING
@@ -91,8 +92,9 @@ def _values(fitted: MachineFit, shop: Original, place: int, scale: float) -> dic
             return None
         return Time(_rounded(value * scale), shop.unit) if shop.unit else _rounded(value * scale)
 
-    old = shop.instance.machines[place]
-    where = f"{shop.source}: {old.name}"
+    item = shop.instance.book[0].item
+    old = {key: for_item(value, item) for key, value in shop.instance.machines[place]}
+    where = f"{shop.source}: {old['name']}"
     # A steep gradient is written as a rate, since as `learning` it looks like a mistaken one.
     keys = {key for machine in shop.file.fields["machines"] for key in machine}
     learning = _rounded(fitted.curve.learning)  # 0 where it is undetermined
@@ -107,22 +109,22 @@ def _values(fitted: MachineFit, shop: Original, place: int, scale: float) -> dic
         "forgetting_time": time(fitted.forgetting_time),
         "experience": _rounded(fitted.experience),
     }
-    if not 1 / FAR < fitted.unit_time * scale / old.unit_time < FAR:
-        change = f"{figure(old.unit_time)} to {figure(fitted.unit_time * scale, shop.unit)}"
+    if not 1 / FAR < fitted.unit_time * scale / old["unit_time"] < FAR:
+        change = f"{figure(old['unit_time'])} to {figure(fitted.unit_time * scale, shop.unit)}"
         warn(f"{where}: unit_time goes from {change}; check the units of both files.")
-    if old.learning and fitted.learning is None:
+    if old["learning"] and fitted.learning is None:
         warn(
             f"{where}: its learning is left out of the copy. The readings cannot tell it, and "
             "unit_time is now the operator's present pace."
         )
-    if old.fastest_time and not fitted.fastest_time:
+    if old["fastest_time"] and not fitted.fastest_time:
         warn(
-            f"{where}: fastest_time = {figure(old.fastest_time, shop.unit)} is left out of the "
+            f"{where}: fastest_time = {figure(old['fastest_time'], shop.unit)} is left out of the "
             "copy, since the other values are fitted to a curve with no floor."
         )
-    if old.forgetting_time and not fitted.forgetting_time:
-        stated = f"{where}: forgetting_time = {figure(old.forgetting_time, shop.unit)}"
-        if _could_forget_as(old, fitted, scale):
+    if old["forgetting_time"] and not fitted.forgetting_time:
+        stated = f"{where}: forgetting_time = {figure(old['forgetting_time'], shop.unit)}"
+        if _could_forget_in(old["forgetting_time"], fitted, scale):
             del values["forgetting_time"]
             if fitted.learning:  # or it has no effect
                 warn(f"{stated} is kept, though the readings cannot confirm it.")
@@ -131,9 +133,9 @@ def _values(fitted: MachineFit, shop: Original, place: int, scale: float) -> dic
     return values
 
 
-def _could_forget_as(old: Machine, fitted: MachineFit, scale: float) -> bool:
+def _could_forget_in(stated: float, fitted: MachineFit, scale: float) -> bool:
     low, high = fitted.intervals["forgetting_time"] or (0, None)
-    return low <= (old.forgetting_time or 0) / scale <= (high or float("inf"))
+    return low <= stated / scale <= (high or float("inf"))
 
 
 def _rounded(value: float) -> float:
