@@ -94,6 +94,11 @@ class Schedule:
         return self.start + self.duration
 
     @property
+    def delivery(self) -> Array:
+        """When each batch reaches the customer: its end on the last machine, and its transfer."""
+        return self.end[-1] + self.formulation.stations.transfer_time[-1]
+
+    @property
     def wait(self) -> Array:
         """(27) How long each batch waits before each machine, its transfer included."""
         waits = np.maximum(self.start[1:] - self.end[:-1], 0)

@@ -1,34 +1,40 @@
 """A result's tables as text, which the terminal, the web page and LaTeX each lay out."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..data import Machine
-from ..data.by_item import ByItem, entries, for_item
+from ..data.by_item import ByItem, for_item
 from ..model import Schedule
 from ..model.parameters import items_of
 from ..solvers import Result
+from ..solvers.summary import GIVEN_SIZES
 from .noise import duals, own_values
 from .wording.objective import is_flow_time, objective_name, stated
-from .wording.times import Times, day
-from .wording.words import number, short
+from .wording.rows import place_of_row
+from .wording.times import Times
+from .wording.words import for_each_item, number, short
+
+Column = tuple[str, list[str]]  # a heading and its cells
+_NUMBERING = "No. counts batches as they are made, and Batch back from the due date."
 
 
 @dataclass(frozen=True)
 class Table:
     """Cells as text, by column heading. The columns in `words` are not numbers.
 
-    `groups` are the rows that begin a new batch or day.
+    `groups` are the rows that begin a new batch or day, each with its heading or with none.
+    `totals` are rows that come last.
     """
 
     title: str
-    columns: list[tuple[str, list[str]]]
+    columns: list[Column]
     words: tuple[int, ...] = ()
-    groups: frozenset[int] = frozenset()
+    groups: Mapping[int, str] = field(default_factory=dict)
     note: str = ""
+    totals: Sequence[tuple[str, ...]] = ()
 
     @property
     def headings(self) -> list[str]:
@@ -43,33 +49,38 @@ def batches_table(schedule: Schedule, room: int) -> Table:
     """One batch a row, with its start on each machine, or on the first and last if over `room`."""
     machines, times, count = schedule.instance.machines, Times(schedule), schedule.batches
     shown = list(range(len(machines))) if len(machines) <= room else [0, len(machines) - 1][:room]
+    orders = order_columns(schedule)[:1]
     columns = [
-        ("Order", [str(order + 1) for order in range(count)]),
-        ("Batch", [str(count - order) for order in range(count)]),
-        ("Size", _sizes(schedule, schedule.sizes[::-1])),
+        ("No.", [str(place + 1) for place in range(count)]),
+        ("Batch", [str(count - place) for place in range(count)]),
+        *orders,
+        ("Size", sizes_as_text(schedule, schedule.sizes[::-1])),
         *(
             (f"Start {machines[j].name[:30]}", list(map(times.start, schedule.start[j, ::-1])))
             for j in shown
         ),
-        ("Done", list(map(times.end, schedule.end[-1, ::-1]))),
+        ("Done", list(map(times.end, schedule.delivery[::-1]))),
     ]
-    note = "Batches are numbered back from the due date."
+    note = _NUMBERING
     if "setup" not in schedule.left_out and schedule.setup.any():
         note += " A set-up comes before each start."
-    if times.unit and not times.calendar:
-        note += f" Times are in {times.unit}."
-    return Table("Batches", columns, note=note)
+    if schedule.formulation.stations.transfer_time[-1].any():
+        note += " A batch is done after its last transfer."
+    return Table("Batches", columns, (2,) * len(orders), note=note + times.unit_note)
 
 
 def operations_table(schedule: Schedule) -> Table:
     """One operation a row, in working time. A column that an edit has voided is left out."""
     frame, times = schedule.to_frame(), Times(schedule)
     columns = [
-        ("Order", list(map(str, frame["order"]))),
+        ("No.", list(map(str, frame["order"]))),
         ("Batch", list(map(str, frame["batch"]))),
-        ("Size", _sizes(schedule, frame["size"])),
+        ("Size", sizes_as_text(schedule, frame["size"])),
         ("Machine", list(frame["machine"])),
     ]
+    if "order_name" in frame:
+        columns += filled([("Order", list(frame["order_name"])), ("Item", list(frame["item"]))])
+    words = tuple(range(3, len(columns)))
     for name in ("setup", "start", "end", "wait"):
         columns.append(
             (name.title().replace("Setup", "Set-up"), list(map(times.amount, frame[name])))
@@ -77,38 +88,9 @@ def operations_table(schedule: Schedule) -> Table:
     for name in ("first", "last"):
         cells = ["" if np.isnan(time) else short(time, 3) for time in frame[f"{name}_part_time"]]
         columns.append((f"{name.title()} part", cells))
-    groups = frozenset(range(0, len(frame), len(schedule.start)))
-    note = f"In working time{f', in {times.unit}' if times.unit else ''}."
-    note += " Batches are numbered back from the due date."
-    return Table("Operations", _filled(columns), (3,), groups, note)
-
-
-def station_table(schedule: Schedule, machine: int) -> Table:
-    """One machine's work, to hand to its operator. A time shows its day if that is a new one."""
-    times, calendar = Times(schedule), schedule.instance.calendar
-    setup, start, end = (
-        grid[machine, ::-1] for grid in (schedule.setup, schedule.start, schedule.end)
-    )
-    steps = {"Set-up": start - setup} if np.all(setup > 0) else {}
-    steps |= {"Start": start, "End": end}
-    columns = [
-        ("Order", [str(order + 1) for order in range(schedule.batches)]),
-        ("Parts", _sizes(schedule, schedule.sizes[::-1])),
-    ]
-    work = (times.heading("Work"), list(map(times.amount, end - start)))
-    title = schedule.instance.machines[machine].name
-    if calendar is None:
-        columns += [(times.heading(n), list(map(times.amount, ts))) for n, ts in steps.items()]
-        return Table(title, [*columns, work], note="In working time, since there is no start_date.")
-    moments = {
-        name: list(map(calendar.end_at if name == "End" else calendar.start_at, values))
-        for name, values in steps.items()
-    }
-    days = [moment.date() for moment in next(iter(moments.values()))]
-    columns.append(("Day", list(map(day, days))))
-    columns += [(name, list(map(times.clock, values, days))) for name, values in moments.items()]
-    groups = frozenset(row for row in range(1, len(days)) if days[row] != days[row - 1])
-    return Table(title, [*columns, work], (2,), groups, "Work pauses while the shop is closed.")
+    groups = dict.fromkeys(range(0, len(frame), len(schedule.start)), "")
+    note = f"In working time{f', in {times.unit}' if times.unit else ''}. {_NUMBERING}"
+    return Table("Operations", filled(columns), words, groups, note)
 
 
 def machines_table(result: Result) -> Table:
@@ -124,7 +106,7 @@ def machines_table(result: Result) -> Table:
         values = (for_item(getattr(machine, key), item) for machine, item in rows)
         return ["" if value in (None, usual) else text(value) for value in values]
 
-    names = _filled(
+    names = filled(
         [("Name", [machine.name for machine, _ in rows]), ("Item", [item for _, item in rows])]
     )
     columns = [
@@ -140,10 +122,10 @@ def machines_table(result: Result) -> Table:
     ]
     notes = {
         "Time unit": instance.time_unit,
-        "Deterioration": _for_each_item(instance.deterioration),
-        "Smallest batch": _for_each_item(instance.min_batch),
-        "Largest batch": _for_each_item(instance.max_batch),
-        "Bundle": _for_each_item(instance.bundle),
+        "Deterioration": for_each_item(instance.deterioration, instance),
+        "Smallest batch": for_each_item(instance.min_batch, instance),
+        "Largest batch": for_each_item(instance.max_batch, instance),
+        "Bundle": for_each_item(instance.bundle, instance),
     }
     if instance.start_date:
         notes |= {
@@ -154,20 +136,11 @@ def machines_table(result: Result) -> Table:
             "Holidays": ", ".join(map(str, instance.holidays)),
         }
     note = " ".join(f"{label}: {value}." for label, value in notes.items() if value)
-    return Table("Machines", names + _filled(columns), tuple(range(len(names))), note=note)
+    return Table("Machines", names + filled(columns), tuple(range(len(names))), note=note)
 
 
 def _differs_by_item(machine: Machine) -> bool:
     return any(isinstance(value, ByItem) for _, value in machine)
-
-
-def _for_each_item(value: float | ByItem | None) -> str:
-    """Such as "5", or "5 for shirt, 8 for trousers"."""
-    return ", ".join(
-        " for ".join((short(number), *item))
-        for item, number in entries(value).items()
-        if number is not None
-    )
 
 
 def search_table(result: Result) -> Table:
@@ -179,7 +152,10 @@ def search_table(result: Result) -> Table:
     ]
     if not is_flow_time(result):
         columns.append((objective_name(result), list(map(stated, search))))
-    return Table("Search", columns, (1,))
+    note = ""
+    if len(result.instance.book) > 1:
+        note = "Each row is the best batch sequence tried, and its status is of that sequence only."
+    return Table("Search", columns, (1,), note=note)
 
 
 def values_table(result: Result) -> Table:
@@ -189,19 +165,32 @@ def values_table(result: Result) -> Table:
 
 
 def binding_table(result: Result) -> Table:
-    columns = [
+    """With several orders, a built-in row is told by its machine, batch and order too."""
+    words = [
         ("Binding constraint", [row.constraint for row in result.binding]),
         ("Equation", [row.equation for row in result.binding]),
-        ("Dual", ["not given" if d is None else short(d) for d in duals(result)]),
     ]
-    held = result.instance.whole_parts or result.search_method == "given sizes"
-    note = "Sizes are held fixed, so a limit on them shows no dual." * held
-    return Table("Binding constraints", columns, (0, 1), note=note)
+    held = result.instance.whole_parts or result.search_method == GIVEN_SIZES
+    notes = ["Sizes are held fixed, so a limit on them shows no dual."] * held
+    if result.schedule and len(result.instance.book) > 1:
+        places = [place_of_row(row.constraint, result.schedule) for row in result.binding]
+        words.append(("Where", places))
+        notes.append("Duals hold for this batch sequence only.")
+    columns = [*words, ("Dual", ["not given" if d is None else short(d) for d in duals(result)])]
+    return Table("Binding constraints", columns, tuple(range(len(words))), note=" ".join(notes))
 
 
-def _sizes(schedule: Schedule, sizes: Any) -> list[str]:
+def order_columns(schedule: Schedule) -> list[Column]:
+    """The order and the item of each batch as it is made, as far as the shop names them."""
+    instance = schedule.instance
+    orders = [instance.orders[place] for place in schedule.sequence[::-1] if instance.orders]
+    return filled([("Order", [o.name for o in orders]), ("Item", [o.item for o in orders])])
+
+
+def sizes_as_text(schedule: Schedule, sizes: Iterable[float]) -> list[str]:
     return [f"{size:,.{0 if schedule.instance.whole_parts else 2}f}" for size in sizes]
 
 
-def _filled(columns: list[tuple[str, list[str]]]) -> list[tuple[str, list[str]]]:
+def filled(columns: list[Column]) -> list[Column]:
+    """The columns that are not empty."""
     return [(heading, cells) for heading, cells in columns if any(cells)]

@@ -59,7 +59,8 @@ def solve(
     """Find the batches and their times."""
     instance = shop.load_for_any_date(source) if shop.earliest else shop.load(source)
     from .. import solvers
-    from .output import deliver, progress, require_outputs
+    from .output import deliver, require_outputs
+    from .progress import progress
 
     require_outputs(output, source)
     with progress(solver.verbose) as show:
@@ -87,7 +88,8 @@ def evaluate(
     """Time given batches, and show what the optimum would save."""
     given, instance = parse_sizes(sizes), shop.load(source)
     from .. import solvers
-    from .output import deliver, progress, require_outputs
+    from .output import deliver, require_outputs
+    from .progress import progress
 
     require_outputs(output, source)
     with progress(solver.verbose) as show:
@@ -206,7 +208,7 @@ def export(
     instance = shop.load(source)
     from .. import solvers
     from ..reports.listings import print_export
-    from .output import progress
+    from .progress import progress
 
     with progress(solver.verbose) as show:
         keywords = model.keywords() | solver.keywords()

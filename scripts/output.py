@@ -1,9 +1,5 @@
-"""Show progress, and deliver a result to the terminal and to files."""
+"""Deliver a result to the terminal and to files."""
 
-import math
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,10 +8,8 @@ from ..reports import gantt_chart, part_time_chart, print_report, write_report
 from ..reports.charts.part_times import why_no_part_times
 from ..reports.figures import require_chart_file, save_chart
 from ..reports.files import require_report_file
-from ..reports.wording import number
-from ..reports.wording.objective import objective_of, stated
-from ..solvers import Attempt, Result
-from .command import FOUND, INTERRUPTED, NONE_FOUND, keeping_stdout_clean, say, unseen, warn_once
+from ..solvers import Result
+from .command import FOUND, INTERRUPTED, NONE_FOUND, say, unseen, warn_once
 from .flags import OutputFlags
 
 
@@ -27,27 +21,6 @@ def require_outputs(flags: OutputFlags, source: str | Path) -> None:
             raise InputError(f"{path}: this is the input, and would be overwritten")
     for chart in filter(None, (flags.gantt, flags.part_times)):
         require_chart_file(chart)
-
-
-@contextmanager
-def progress(verbose: bool) -> Iterator[Callable[[Attempt], None]]:
-    """A line on stderr for each N. On a terminal, each one replaces the one before."""
-    in_place = sys.stderr.isatty() and not verbose
-
-    def show(attempt: Attempt) -> None:
-        line = f"N = {attempt.batches}: {attempt.status.replace('_', ' ')}"
-        if attempt.flow_time is not None:
-            line += f", F = {number(attempt.flow_time)}"
-            if not math.isclose(objective_of(attempt) or 0, attempt.flow_time, rel_tol=1e-6):
-                line += f", objective {stated(attempt)}"
-        print(f"\r{line:76}" if in_place else line + "\n", end="", file=sys.stderr, flush=True)
-
-    try:
-        with keeping_stdout_clean():
-            yield show
-    finally:
-        if in_place:
-            print(f"\r{'':78}\r", end="", file=sys.stderr, flush=True)
 
 
 def deliver(result: Result, flags: OutputFlags) -> int:

@@ -1,62 +1,108 @@
 """The Gantt chart."""
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from ...data.by_item import for_item
 from ...model import Schedule
 from ...solvers import Result
 from ..figures import BLUE, GREY, ORANGE, RED, as_text, label, new_figure
 from ..wording import headline
-from ..wording.times import due
-from .timeline import CLOSED, Timeline, schedule_of, width_for
+from ..wording.times import due_at
+from ..wording.words import for_each_item, plural
+from .order_marks import PALETTE, RELEASE_LANE, mark_dates, order_colours
+from .timeline import CLOSED, Timeline, machine_label, schedule_of, width_for
 
 if TYPE_CHECKING:
+    from matplotlib.artist import Artist
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 _BATCH_COLOURS = (BLUE, "#2a8c7c", "#6b5ca5")
+_TRANSFER = "#1d2329"
 _HALF_BAR = 0.27
-_STRIP = 22  # batches that a page's width can label
-_PAGE = 12  # inches of strips that fit on a page, at the width of 10
+
+
+class Sheet(NamedTuple):
+    """What a chart in strips is read on. Lengths are in inches."""
+
+    width: float
+    most_height: float
+    batches_in_a_strip: int  # as many as that width can label
+    legend_columns: int
+
+
+PAGE = Sheet(width=10, most_height=12, batches_in_a_strip=22, legend_columns=3)
+PHONE = Sheet(width=4.2, most_height=26, batches_in_a_strip=7, legend_columns=1)
 
 
 def gantt_chart(result: Result) -> "Figure":
-    """Set-ups, operations and waits on each machine, up to the due date.
+    """Set-ups, operations, transfers and waits on each machine, up to the due date.
 
-    With a calendar it shows dates and closed hours, and a long plan runs on in several strips.
+    An order book is coloured by order, with each release and due date marked. With a calendar
+    the chart shows dates and closed hours, and a long plan runs on in several strips.
+
+    Args:
+        result: One that has a schedule.
     """
-    return draw_gantt(result, in_strips=result.instance.calendar is not None)
+    return draw_gantt(result, PAGE if result.instance.calendar else None)
 
 
-def draw_gantt(result: Result, in_strips: bool) -> "Figure":
+def draw_gantt(result: Result, sheet: Sheet | None) -> "Figure":
+    """In strips that fit `sheet`, or without one as a single strip that is as wide as it needs."""
     schedule = schedule_of(result)
-    machines, strips = schedule.instance.machines, 1
-    height = len(machines) * (0.7 if len(machines) < 20 else 0.3)
-    if in_strips:
-        height = 0.8 + len(machines) * (0.36 if len(machines) < 20 else 0.25)
-        strips = max(min(math.ceil(schedule.batches / _STRIP), int(_PAGE / height)), 1)
-    width = 10 if strips > 1 else width_for(schedule.batches)
-    figure, rows = new_figure(width, (1 if in_strips else 1.7) + strips * height, strips, False)
-    timeline = Timeline(schedule, width - 1.4, strips)
+    lanes, legend = _lanes(schedule), _legend(schedule)
+    strips, width = 1, width_for(schedule.batches)
+    height = 0.7 + len(lanes) * (0.7 if len(lanes) < 20 else 0.3)
+    if sheet:
+        height = 0.8 + len(lanes) * (0.36 if len(lanes) < 20 else 0.25)
+        wanted = math.ceil(schedule.batches / sheet.batches_in_a_strip)
+        strips, width = max(min(wanted, int(sheet.most_height / height)), 1), sheet.width
+    columns = (sheet or PAGE).legend_columns
+    margins = 0.55 + 0.22 * math.ceil(len(legend) / columns)
+    figure, rows = new_figure(width, margins + strips * height, strips, share_x=False)
+    timeline = Timeline(schedule, width - 1.2, strips)
     for strip, axes in enumerate(rows):
         _draw_bars(axes, schedule, timeline, timeline.windows[strip])
-        _draw_waits(axes, schedule, timeline)
+        _draw_handovers(axes, schedule, timeline)
         timeline.shade(axes)
         timeline.mark(axes, strip)
-        axes.set_yticks(range(len(machines)), [label(m.name) for m in machines], **as_text())
-        axes.set_ylim(len(machines) - 0.5, -0.95 if in_strips else -0.75)
+        if schedule.instance.orders:
+            mark_dates(axes, schedule, timeline, strip)
+        axes.set_yticks(list(lanes), list(lanes.values()), **as_text())
+        axes.set_ylim(max(lanes) + 0.5, min(min(lanes) - 0.4, -0.95 if sheet else -0.75))
         axes.tick_params(axis="y", length=0)
         axes.spines["left"].set_visible(False)
-    rows[-1].axvline(timeline.end(schedule.instance.due_date), color=RED, lw=1.5)
+    if not schedule.instance.orders:
+        rows[-1].axvline(timeline.end(schedule.instance.due_date), color=RED, lw=1.5)
     rows[-1].set_xlabel(timeline.label)
-    title = f"{headline(result)} ({schedule.instance.formulation})"
-    rows[0].set_title(title, loc="left", **as_text())
-    _add_legend(figure, schedule, timeline)
+    if sheet is not PHONE:  # where the page's own headline has to do
+        title = f"{headline(result)} ({schedule.instance.formulation})"
+        rows[0].set_title(title, loc="left", **as_text())
+    if len(timeline.pauses):
+        legend.append(_closed_hours(timeline))
+    drawn = figure.legend(handles=legend, loc="outside lower center", ncols=columns, frameon=False)
+    for text in drawn.get_texts():
+        text.set(**as_text())
     return figure
 
 
-def _draw_bars(axes: Any, schedule: Schedule, timeline: Timeline, window: Any) -> None:
+def _lanes(schedule: Schedule) -> dict[float, str]:
+    """The label of each lane, by its place from the top."""
+    orders, machines = schedule.instance.orders, len(schedule.start)
+    lanes: dict[float, str] = {j: machine_label(schedule, j, "\n") for j in range(machines)}
+    if any(order.release_date > 0 for order in orders):
+        lanes[RELEASE_LANE] = "Release"
+    if orders:
+        lanes[machines] = "Due"
+    return lanes
+
+
+def _draw_bars(
+    axes: "Axes", schedule: Schedule, timeline: Timeline, window: tuple[float, float]
+) -> None:
     """Each machine's bars that reach into `window`, with the labels that there is room for."""
     left, right = window
 
@@ -64,7 +110,8 @@ def _draw_bars(axes: Any, schedule: Schedule, timeline: Timeline, window: Any) -
         cut = ((max(x, left), min(x + width, right)) for x, width in timeline.pieces(start, end))
         return [(begin, until - begin) for begin, until in cut if begin < until]
 
-    style = {"ha": "center", "fontsize": 7.5, "in_layout": False}
+    style = {"ha": "center", "fontsize": 7.5, "in_layout": False, **as_text()}
+    batch_colours, captions = _batch_colours(schedule), _captions(schedule)
     character, free_from = timeline.inch / 15, -np.inf
     grids = (grid[:, ::-1] for grid in (schedule.start, schedule.end, schedule.setup))
     for j, (starts, ends, setups) in enumerate(zip(*grids, strict=True)):
@@ -73,48 +120,99 @@ def _draw_bars(axes: Any, schedule: Schedule, timeline: Timeline, window: Any) -
         prepared = [
             bar for b, s in zip(starts, setups, strict=True) if s > 0 for bar in seen(b - s, b)
         ]
-        colours = [_BATCH_COLOURS[order % 3] for order, bar in enumerate(bars) for _ in bar]
+        colours = [colour for colour, bar in zip(batch_colours, bars, strict=True) for _ in bar]
         axes.broken_barh(prepared, lane, color=GREY, lw=0)
         axes.broken_barh([piece for bar in bars for piece in bar], lane, facecolors=colours, lw=0)
-        for order, (bar, size) in enumerate(zip(bars, schedule.sizes[::-1], strict=True), 1):
+        for place, (bar, caption) in enumerate(zip(bars, captions, strict=True), 1):
             if not bar:
                 continue
             x, width = max(bar, key=lambda piece: piece[1])
-            if width >= len(str(order)) * character:
-                axes.text(x + width / 2, j, order, va="center", color="white", **style)
-            text = f"{size:.0f}" if schedule.instance.whole_parts or size >= 100 else f"{size:.1f}"
-            half = (len(text) + 1) * character / 2
+            if width >= len(str(place)) * character:
+                axes.text(x + width / 2, j, str(place), va="center", color="white", **style)
+            half = (len(caption) + 1) * character / 2
             if j == 0 and x + width / 2 - half >= free_from:
-                axes.text(x + width / 2, -_HALF_BAR - 0.05, text, va="bottom", **style)
+                axes.text(x + width / 2, -_HALF_BAR - 0.05, caption, va="bottom", **style)
                 free_from = x + width / 2 + half
 
 
-def _draw_waits(axes: Any, schedule: Schedule, timeline: Timeline) -> None:
-    """A line from the end on one machine to the start on the next: the flatter, the longer."""
+def _batch_colours(schedule: Schedule) -> list[str]:
+    """As made. Every other batch of an order book is paler, to part those of one order."""
+    if not schedule.instance.orders:
+        return [_BATCH_COLOURS[place % 3] for place in range(schedule.batches)]
+    colours = order_colours(schedule)
+    as_made = enumerate(schedule.sequence[::-1])
+    return [colours[order] + ("d0" if place % 2 else "") for place, order in as_made]
+
+
+def _colours_repeat(schedule: Schedule) -> bool:
+    return len(schedule.instance.orders) > len(PALETTE)
+
+
+def _captions(schedule: Schedule) -> list[str]:
+    """What stands above each batch as it is made: its size, or its order if no colour tells it."""
+    if _colours_repeat(schedule):
+        return [label(name) for name in schedule.orders[::-1]]
+    is_whole = schedule.instance.whole_parts
+    return [f"{size:.{0 if is_whole or size >= 100 else 1}f}" for size in schedule.sizes[::-1]]
+
+
+def _draw_handovers(axes: "Axes", schedule: Schedule, timeline: Timeline) -> None:
+    """A line from the end on one machine to the start on the next: the flatter, the longer.
+
+    Its first part is the transfer, and the rest is the wait.
+    """
     from matplotlib.collections import LineCollection
 
-    start, end = timeline.start(schedule.start), timeline.end(schedule.end)
-    waits = [
-        [(end[j, i], j + _HALF_BAR), (start[j + 1, i], j + 1 - _HALF_BAR)]
-        for j, i in np.argwhere(schedule.wait[1:] > timeline.inch / 500)
-    ]
+    transfer = schedule.formulation.stations.transfer_time
+    taken_up = np.vstack([schedule.start[1:], schedule.delivery])
+    left, arrived = timeline.end(schedule.end), timeline.end(schedule.end + transfer)
+    right = np.vstack([timeline.start(schedule.start[1:]), arrived[-1]])
+    transfers, waits = [], []
+    for j, i in np.argwhere(taken_up - schedule.end > timeline.inch / 500):
+        share = (arrived[j, i] - left[j, i]) / (right[j, i] - left[j, i])
+        arrival = (arrived[j, i], j + _HALF_BAR + share * (1 - 2 * _HALF_BAR))
+        transfers.append([(left[j, i], j + _HALF_BAR), arrival])
+        waits.append([arrival, (right[j, i], j + 1 - _HALF_BAR)])
     thickness = 1.2 if schedule.batches <= 60 else 0.5
     axes.add_collection(LineCollection(waits, colors=ORANGE, linewidths=thickness))
+    if transfer.any():
+        axes.add_collection(LineCollection(transfers, colors=_TRANSFER, linewidths=thickness))
 
 
-def _add_legend(figure: "Figure", schedule: Schedule, timeline: Timeline) -> None:
+def _legend(schedule: Schedule) -> list["Artist"]:
     from matplotlib.lines import Line2D
     from matplotlib.patches import Patch
 
+    instance, colours = schedule.instance, order_colours(schedule)
+    batch = f"batch, with its No.; {'order' if _colours_repeat(schedule) else 'size'} above"
+    entries: list[Artist] = []
+    if instance.orders and not _colours_repeat(schedule):
+        for place, order in enumerate(instance.orders):
+            parts = f"{order.parts:,} × {order.item}" if order.item else plural(order.parts, "part")
+            if bundle := for_item(instance.bundle, order.item):
+                parts += f", in {bundle}s"
+            entries.append(
+                Patch(color=colours[place], label=f"order {label(order.name)}: {label(parts)}")
+            )
+        entries.append(Patch(facecolor="white", edgecolor=_TRANSFER, label=batch))
+    else:
+        entries.append(Patch(color=BLUE, label=batch))
+        if bundles := for_each_item(instance.bundle, instance):
+            entries.append(Patch(color="none", label=label(f"sizes in bundles of {bundles}")))
     setup = "set-up, unless the edit replaced it" if "setup" in schedule.left_out else "set-up"
-    closes = len(timeline.pauses) > 0
+    entries.append(Patch(color=GREY, label=setup))
+    if schedule.formulation.stations.transfer_time.any():
+        entries.append(Line2D([], [], color=_TRANSFER, label="transfer"))
+    entries.append(Line2D([], [], color=ORANGE, label="wait between machines"))
+    if not instance.orders:
+        entries.append(
+            Line2D([], [], color=RED, label=f"due {due_at(instance.due_date, instance)}")
+        )
+    return entries
+
+
+def _closed_hours(timeline: Timeline) -> "Artist":
+    from matplotlib.patches import Patch
+
     closed = f"closed for over {timeline.least_hours} h" if timeline.least_hours else "closed"
-    legend = [
-        Patch(color=BLUE, label="batch, with its place in the order; size above"),
-        Patch(color=GREY, label=setup),
-        Line2D([], [], color=ORANGE, label="wait between machines"),
-        *[Patch(color=CLOSED, label=f"{closed}, not to scale")] * closes,
-        Line2D([], [], color=RED, label=f"due {due(schedule.instance)}"),
-    ]
-    columns = 3 if closes or "setup" in schedule.left_out else 4
-    figure.legend(handles=legend, loc="outside lower center", ncols=columns, frameon=False)
+    return Patch(color=CLOSED, label=f"{closed}, not to scale")

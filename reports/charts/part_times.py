@@ -1,55 +1,63 @@
 """The chart of part times."""
 
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ...model import Schedule, laws
+from ...model.closures import Stint
+from ...model.curves import Array
+from ...model.parameters import items_of, shop_of
 from ...solvers import Result
-from ..figures import BLUE, ORANGE, as_text, label, new_figure
+from ..figures import ORANGE, as_text, label, new_figure
 from ..wording.times import Times
-from .timeline import Timeline, schedule_of, width_for
+from .order_marks import PALETTE
+from .timeline import Timeline, machine_label, schedule_of, width_for
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 
 def part_time_chart(result: Result) -> "Figure":
     """The time of a part along the schedule on each machine: the saw-tooth of learning.
 
-    A machine is left out if an edit replaced the curve of its part times.
+    Each item has a line of its own, and a crew's time is that of one operator. A machine is left
+    out if an edit replaced the curve of its part times.
+
+    Args:
+        result: One that has a schedule.
     """
     schedule = schedule_of(result)
     if reason := why_no_part_times(result):
         raise ValueError(reason)
-    shown = np.flatnonzero(~np.isnan(schedule.part_time(0)).all(axis=1))
+    is_known = ~np.isnan(schedule.part_time(0))
+    shown = np.flatnonzero(is_known.any(axis=1)).tolist()
     width = min(width_for(schedule.batches), 12)
     height = 1.2 + len(shown) * (1.3 if len(shown) < 12 else 0.8)
     figure, rows = new_figure(width, height, len(shown))
     timeline = Timeline(schedule, width - 1)
-    # The paper's novice has α = 0, where the curve is infinite: its first part counts as t.
-    first_part = np.where(schedule.experience == 0, 1 / np.maximum(schedule.sizes, 1), 0)
-    shares = np.linspace(0, 1, 12 if schedule.batches < 100 else 4)[:, None, None] ** 2
-    shares = np.where(shares > 0, np.maximum(shares, first_part), 0)
-    times = timeline.start(schedule.start + shares * schedule.duration)[:, :, ::-1]
-    values = np.array([schedule.part_time(share) for share in shares])[:, :, ::-1]
     for j, axes in zip(shown, rows, strict=True):
-        machine = schedule.instance.machines[j]
-        breaks = [np.array([grid[-1, j, :-1], grid[0, j, 1:]]) for grid in (times, values)]
-        unit_time = float(schedule.formulation.stations.unit_time[j].max())
-        axes.axhline(unit_time, color="grey", lw=0.8, ls=":", label="unit time t")
-        axes.plot(*map(_one_line, breaks), color=ORANGE, lw=0.8, label="break between batches")
-        axes.plot(_one_line(times[:, j]), _one_line(values[:, j]), color=BLUE, label="batch")
-        axes.set_title(label(machine.name), loc="left", fontsize=10, pad=2, **as_text())
-        axes.set_ylim(0, 1.08 * max(np.nanmax(values[:, j]), unit_time))
+        for item in range(len(items_of(schedule.instance))):
+            batches = np.flatnonzero(is_known[j] & (schedule.formulation.items == item))[::-1]
+            curves = [curve for i in batches for curve in _curves(schedule, timeline, j, i)]
+            _draw_item(axes, schedule, j, item, curves)
+        axes.set_title(machine_label(schedule, j), loc="left", fontsize=10, pad=2, **as_text())
+        axes.set_ylim(0, 1.08 * axes.dataLim.ymax)
         timeline.shade(axes)
     timeline.mark(rows[-1])
     rows[-1].set_xlabel(timeline.label)
     if reason := schedule.left_out.get("part_time", ""):
         figure.suptitle(reason, fontsize=10, wrap=True, **as_text())
     figure.supylabel(Times(schedule).heading("Time of a part"), fontsize=10)
-    figure.legend(
-        *rows[0].get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False
+    lines = {line.get_label(): line for line in rows[0].lines[: 3 * len(PALETTE)]}
+    legend = figure.legend(
+        lines.values(), lines.keys(), loc="outside lower center", ncols=5, frameon=False
     )
+    for text in legend.get_texts():
+        text.set(**as_text())
     return figure
 
 
@@ -59,6 +67,34 @@ def why_no_part_times(result: Result) -> str:
     return schedule.left_out["part_time"] if np.isnan(schedule.part_time(0)).all() else ""
 
 
-def _one_line(pieces: np.ndarray) -> np.ndarray:
-    """Columns of points as one line with gaps between them."""
-    return np.vstack([pieces, np.full(pieces.shape[1], np.nan)]).T.ravel()
+def _curves(schedule: Schedule, timeline: Timeline, j: int, i: int) -> Iterator[Array]:
+    """The places and part times of one operation: a curve for each stint between closures."""
+    station = shop_of(schedule.instance).stations[j, schedule.formulation.items[i]]
+    whole = Stint(schedule.start[j, i], 0.0, schedule.experience[j, i])
+    end = Stint(schedule.end[j, i], schedule.sizes[i] / station.operators, np.nan)
+    shares = np.linspace(0, 1, 12 if schedule.batches < 100 else 4) ** 2  # denser where it is steep
+    for stint, following in pairwise([*schedule.stints.get((j, i), [whole]), end]):
+        made = shares * (following.made - stint.made)
+        # The paper's novice has α = 0, where the curve is infinite: its first part counts as t.
+        practice = stint.experience + made if stint.experience else np.maximum(made, 1)
+        part_times = laws.part_time(station, practice, schedule.wear[j, i] + stint.made + made)
+        elapsed = np.append(0, np.cumsum(np.diff(shares) * (part_times[1:] + part_times[:-1])))
+        times = stint.start + (following.start - stint.start) * elapsed / elapsed[-1]
+        places = np.append(timeline.start(times[:-1]), timeline.end(times[-1]))
+        yield np.array([places, part_times])
+
+
+def _draw_item(axes: "Axes", schedule: Schedule, j: int, item: int, curves: list[Array]) -> None:
+    instance = schedule.instance
+    name, colour = items_of(instance)[item], PALETTE[item % len(PALETTE)]
+    breaks = [np.c_[before[:, -1], after[:, 0]] for before, after in pairwise(curves)]
+    unit_time = shop_of(instance).stations[j, item].unit_time
+    axes.axhline(unit_time, color=colour, lw=0.8, ls=":", label="unit time t")
+    axes.plot(*_one_line(breaks), color=ORANGE, lw=0.8, label="break")
+    axes.plot(*_one_line(curves), color=colour, label=label(name) or "batch")
+
+
+def _one_line(pieces: Sequence[Array]) -> Array:
+    """Pieces, each a row of x and a row of y, as one line with gaps between them."""
+    gap = np.full((2, 1), np.nan)
+    return np.hstack([gap, *(points for piece in pieces for points in (piece, gap))])

@@ -11,6 +11,7 @@ from ...data.calendar import Calendar
 from ...model import Schedule
 from ...model.curves import Array
 from ...solvers import Result
+from ..figures import label
 from ..wording.times import day, seconds_in
 
 CLOSED = "#ece7dc"
@@ -22,6 +23,15 @@ def schedule_of(result: Result) -> Schedule:
     if result.schedule is None:
         raise ValueError(f"there is no schedule to draw: the status is {result.status}")
     return result.schedule
+
+
+def machine_label(schedule: Schedule, machine: int, separator: str = ", ") -> str:
+    """The machine's name, and its crew if it has one."""
+    name = label(schedule.instance.machines[machine].name)
+    crews = schedule.formulation.stations.operators[machine]
+    least, most = int(crews.min()), int(crews.max())
+    crew = f"crew of {most}" if least == most else f"crew of {least}–{most}"
+    return name if most == 1 else name + separator + crew
 
 
 def width_for(batches: float) -> float:
@@ -66,6 +76,10 @@ class Timeline:
 
     def end(self, times: Any) -> Array:
         return times + self._before[np.searchsorted(self.pauses, times - self._noise)]
+
+    def strip_of(self, place: float) -> int:
+        """The strip that holds `place`. Each edge belongs to the strip that ends there."""
+        return sum(place > right for _, right in self.windows[:-1])
 
     def pieces(self, start: float, end: float) -> Iterator[tuple[float, float]]:
         """The place and the width of each stretch of one bar, which pauses at every band."""

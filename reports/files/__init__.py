@@ -32,7 +32,8 @@ def require_report_file(path: Path) -> None:
 
 def _write_csv(result: Result, path: Path) -> None:
     frame = operations_frame(result)
-    frame["machine"] = frame["machine"].map(lambda name: never_a_formula(printable(name)))
+    for names in frame.columns.intersection(["machine", "order_name", "item"]):
+        frame[names] = frame[names].map(lambda name: never_a_formula(printable(name)))
     text = frame.to_csv(
         index=False,
         date_format="%Y-%m-%dT%H:%M:%S",

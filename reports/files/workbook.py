@@ -7,10 +7,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ...data.files import replacing
+from ...model import Schedule
 from ...solvers import Result
 from ..noise import operations_frame, own_values
+from ..orders import order_times, orders_table
+from ..stations import bundles
 from ..wording import facts, headline, plan_facts, printable
-from ..wording.words import decimals
+from ..wording.due_dates import due_flags
+from ..wording.times import Times
+from ..wording.words import Facts, decimals
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,9 +39,12 @@ def write_workbook(result: Result, path: Path) -> None:
         _add_table(workbook, "schedule", operations)
     _add_table(workbook, "search", result.search_frame())
 
-    lines = [("Plan", headline(result)), *plan_facts(result), *warnings, gap, *facts(result)]
+    plan = [("Plan", headline(result)), *_order_lines(result), *plan_facts(result)]
+    lines = [*plan, *warnings, gap, *facts(result)]
     workbook.active = _add_lines(workbook, "plan", lines)
     workbook["plan"].sheet_view.tabSelected = True
+    if result.schedule and result.instance.orders:
+        _add_table(workbook, "orders", _orders(result.schedule))
     for name, values in (("parameters", result.parameters), ("values", own_values(result))):
         if values:
             cells = [
@@ -44,27 +52,83 @@ def write_workbook(result: Result, path: Path) -> None:
                 for key, v in values.items()
             ]
             _add_table(workbook, name, pd.DataFrame(cells, columns=["name", "value"]))
-    if operations is not None:
+    if result.schedule and operations is not None:
         machines = result.instance.machines
         for j, machine in enumerate(machines):
-            work = _station(operations.iloc[j :: len(machines)], result.instance.time_unit)
-            _add_table(workbook, _sheet_name(f"{j + 1} {machine.name}"), work)
+            work = _station(result.schedule, j, operations.iloc[j :: len(machines)])
+            sheet = _add_table(workbook, _sheet_name(f"{j + 1} {machine.name}"), work)
+            if result.instance.orders:
+                _add_totals(sheet, work)
     with replacing(path) as draft:
         workbook.save(draft)
 
 
-def _station(rows: "pd.DataFrame", unit: str | None) -> "pd.DataFrame":
+def _order_lines(result: Result) -> Facts:
+    """The table of orders as labelled lines; or, with no schedule, the flags for later dates."""
+    if result.schedule is None:
+        return [("Run again with", flags)] if (flags := due_flags(result)) else []
+    table, lines = orders_table(result.schedule), []
+    for name, *cells in table.rows:
+        pairs = zip(table.headings[1:], cells, strict=True)
+        lines.append((f"Order {name}", "; ".join(f"{h.lower()} {c}" for h, c in pairs if c)))
+    return lines
+
+
+def _orders(schedule: Schedule) -> "pd.DataFrame":
     import pandas as pd
 
-    unit = f" ({unit})" if unit else ""
-    columns = {"Order": rows["order"], "Parts": rows["size"]}
+    calendar, records = schedule.instance.calendar, []
+    places = decimals(float(schedule.duration.mean()), 7)
+    for order, batches, start, material, done in order_times(schedule):
+        record = {"Order": order.name, "Item": order.item, "Parts": order.parts, "Batches": batches}
+        times = {"Starts": start, "Material by": material, "Done": done, "Due": order.due_date}
+        for name, time in times.items():
+            if calendar is None:
+                record[Times(schedule).heading(name)] = round(time, places) + 0
+            else:
+                record[name] = (calendar.end_at if name in ("Done", "Due") else calendar.start_at)(
+                    time
+                )
+        records.append(record)
+    return pd.DataFrame(records)
+
+
+def _station(schedule: Schedule, machine: int, rows: "pd.DataFrame") -> "pd.DataFrame":
+    """One machine's `rows` under headings for people. Its last column is the work."""
+    import pandas as pd
+
+    heading, stations = Times(schedule).heading, schedule.formulation.stations
+    names = {"No.": "order", "Order": "order_name", "Item": "item", "Parts": "size"}
+    columns: dict[str, object] = {
+        title: rows[name] for title, name in names.items() if name in rows
+    }
+    if schedule.instance.bundle:
+        columns["Bundles"] = bundles(schedule)
+    if stations.operators[machine].max() > 1:
+        columns["Operators"] = stations.operators[machine, ::-1].astype(int)
     if "start_at" in rows:
         columns |= {"Set-up": rows["setup_at"], "Start": rows["start_at"], "End": rows["end_at"]}
     else:
         setups = (rows["start"] - rows["setup"]).round(decimals(rows["duration"].median(), 7)) + 0
         times = {"Set-up": setups, "Start": rows["start"], "End": rows["end"]}
-        columns |= {name + unit: values for name, values in times.items()}
-    return pd.DataFrame(columns | {f"Work{unit}": rows["duration"]}).dropna(axis=1, how="all")
+        columns |= {heading(name): values for name, values in times.items()}
+    if stations.transfer_time[machine].any():
+        columns[heading("Transfer")] = stations.transfer_time[machine, ::-1]
+    return pd.DataFrame(columns | {heading("Work"): rows["duration"]}).dropna(axis=1, how="all")
+
+
+def _add_totals(sheet: Any, station: "pd.DataFrame") -> None:
+    """The parts and the work of each order and of all, below the rows that the filter covers."""
+    from openpyxl.styles import Font
+
+    work = station.columns[-1]
+    sums = station.groupby(["Order", "Item"], sort=False)[["Parts", work]].sum().reset_index()
+    totals = [*sums.to_dict("records"), {"Order": "all", **sums[["Parts", work]].sum()}]
+    last_row = sheet[sheet.max_row]
+    for row, total in enumerate(totals, sheet.max_row + 2):
+        _write_row(sheet, row, ["Total", *map(total.get, station.columns[1:])])
+        for cell, above in zip(sheet[row], last_row, strict=True):
+            cell.font, cell.number_format = Font(bold=True), above.number_format
 
 
 def _sheet_name(name: str) -> str:
@@ -87,7 +151,7 @@ def _add_lines(workbook: Any, title: str, rows: list[tuple[str, Any]]) -> Any:
     return sheet
 
 
-def _add_table(workbook: Any, title: str, frame: "pd.DataFrame") -> None:
+def _add_table(workbook: Any, title: str, frame: "pd.DataFrame") -> Any:
     from openpyxl.styles import Font
 
     sheet = _add_sheet(workbook, title, [tuple(frame.columns), *frame.itertuples(index=False)])
@@ -105,19 +169,24 @@ def _add_table(workbook: Any, title: str, frame: "pd.DataFrame") -> None:
         places = decimals(max((abs(cell.value) for cell in fractions), default=0), 4)
         for cell in fractions:
             cell.number_format = "#,##0." + "0" * min(max(places, 2), 8)
+    return sheet
 
 
 def _add_sheet(workbook: Any, title: str, rows: Iterable[tuple[Any, ...]]) -> Any:
     """A sheet that prints one page wide, under its name."""
-    import pandas as pd
-
     sheet = workbook.create_sheet(title)
     sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight = True, 0
     sheet.oddHeader.left.text, sheet.oddHeader.right.text = "&A", "&P / &N"
     for row, values in enumerate(rows, 1):
-        for column, value in enumerate(values, 1):
-            if isinstance(value, str):
-                sheet.cell(row, column, printable(value)).data_type = "s"  # never a formula
-            elif not pd.isna(value):
-                sheet.cell(row, column, value)
+        _write_row(sheet, row, values)
     return sheet
+
+
+def _write_row(sheet: Any, row: int, values: Iterable[Any]) -> None:
+    import pandas as pd
+
+    for column, value in enumerate(values, 1):
+        if isinstance(value, str):
+            sheet.cell(row, column, printable(value)).data_type = "s"  # never a formula
+        elif not pd.isna(value):
+            sheet.cell(row, column, value)

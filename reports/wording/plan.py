@@ -4,51 +4,46 @@ import numpy as np
 
 from ...model import Schedule
 from ...solvers import Result
+from .breaks import closed_hours, idle_stations
+from .due_dates import later_dates, no_schedule
 from .effects import effects
 from .objective import is_flow_time, objective_name, stated
-from .solving import cannot_be_met, sizes_are_late
-from .times import Times, due, first_minute_after, in_full, length, with_unit
-from .words import Facts, number, plural, short
+from .times import Times, due_at, in_full, length, with_unit
+from .words import Facts, for_each_item, number, plural, short
 
 
 def headline(result: Result) -> str:
-    if sizes_are_late(result):
-        return "These batches miss the due date"
-    if result.schedule is None:
-        return "This due date cannot be met" if cannot_be_met(result) else "No schedule"
-    batches = plural(result.schedule.batches, "batch")
-    objective = f", {objective_name(result)} {stated(result)}"
-    if calendar := result.instance.calendar:
-        start = in_full(calendar.start_at(_first_step(result.schedule)[0]))
-        return f"{batches}, starting {start}" + objective * (not is_flow_time(result))
-    return batches + objective
+    instance, schedule = result.instance, result.schedule
+    if schedule is None:
+        return no_schedule(result)
+    text = plural(schedule.batches, "batch")
+    if len(instance.book) > 1:
+        text = f"{plural(len(instance.book), 'order')} in {text}"
+    if result.due_date_is_earliest:
+        text += f", done {'' if instance.calendar else 'at '}{due_at(instance.due_date, instance)}"
+    elif calendar := instance.calendar:
+        text += f", starting {in_full(calendar.start_at(_first_step(schedule)[0]))}"
+    if instance.calendar and is_flow_time(result):
+        return text
+    return f"{text}, {objective_name(result)} {stated(result)}"
 
 
 def plan_facts(result: Result) -> Facts:
     instance, schedule, calendar = result.instance, result.schedule, result.instance.calendar
     if schedule is None:
-        lines = [("Due", due(instance))] if calendar else []
-        if calendar and result.shortest_lead_time is not None:
-            earliest = first_minute_after(result.shortest_lead_time, calendar)
-            flag = f"--due-date '{earliest:%Y-%m-%d %H:%M}'"
-            lines.append(("Earliest", f"{in_full(earliest)} is the earliest date found: {flag}"))
-        return lines
+        return later_dates(result)
 
     time, step = _first_step(schedule)
     start = with_unit(f"at {Times(schedule).amount(time)}", instance)
-    least, most = (short(size, 3) for size in (schedule.sizes.min(), schedule.sizes.max()))
-    sizes = f"{least} to {most}" if least != most else most
-    kind = " of working time" if calendar else "" if instance.time_unit else " time units"
-    stay = length(schedule.flow_time / schedule.sizes.sum(), instance) + kind
-    total = with_unit(number(schedule.flow_time), instance)
     lines = [
         ("Start", f"{in_full(calendar.start_at(time)) if calendar else start}, with {step}"),
-        ("Due", due(instance) if calendar else f"at {due(instance)}"),
-        ("Batches", f"{schedule.batches:,}, of {sizes} part{'s' * (sizes != '1')}"),
-        ("In the shop", f"{stay}, for the average part"),
-        ("Flow time", f"{total} in all, counting each part from its start to the due date"),
+        ("Due", _due(result)),
+        ("Batches", _batches(schedule)),
+        ("In the shop", _stay(schedule)),
+        ("Flow time", _flow_time(schedule)),
         ("Effects", effects(schedule)),
-        ("Closed hours", _closed_hours(schedule, time)),
+        ("Closed hours", closed_hours(schedule)),
+        ("Waiting", idle_stations(schedule)),
         *(("Note", reason) for reason in schedule.left_out.values()),
     ]
     if calendar and time < -1e-5 * schedule.duration.mean():
@@ -65,13 +60,36 @@ def _first_step(schedule: Schedule) -> tuple[float, str]:
     return float(times[first]), f"{step} {schedule.instance.machines[first].name}"
 
 
-def _closed_hours(schedule: Schedule, first: float) -> str:
-    """The warning matters if the shop closes during the plan, and time alone changes something."""
-    instance, calendar = schedule.instance, schedule.instance.calendar
-    if calendar is None or not (instance.deterioration or schedule.formulation.forgets.any()):
+def _due(result: Result) -> str:
+    """Nothing for several orders, which have a table."""
+    instance = result.instance
+    if len(instance.book) > 1:
         return ""
-    closes = calendar.closed(calendar.start_at(first), calendar.end_at(instance.due_date))
-    return bool(closes) * (
-        "count toward neither forgetting nor deterioration, so work after a night or a weekend "
-        "may take longer than planned"
-    )
+    text = ("" if instance.calendar else "at ") + due_at(instance.due_date, instance)
+    if result.due_date_is_earliest:
+        text += ", the earliest date found; it is not proven that none is earlier"
+    return text
+
+
+def _batches(schedule: Schedule) -> str:
+    least, most = (short(size, 3) for size in (schedule.sizes.min(), schedule.sizes.max()))
+    sizes = f"{least} to {most}" if least != most else most
+    text = f"{schedule.batches:,}, of {sizes} part{'s' * (sizes != '1')}"
+    bundles = for_each_item(schedule.instance.bundle, schedule.instance)
+    return f"{text}, in bundles of {bundles}" if bundles else text
+
+
+def _stay(schedule: Schedule) -> str:
+    instance = schedule.instance
+    stays = schedule.formulation.orders.due_date - schedule.start[0]
+    mean = length(float(np.average(stays, weights=schedule.sizes)), instance)
+    kind = " of working time" if instance.calendar else "" if instance.time_unit else " time units"
+    return f"{mean}{kind}, for the average part"
+
+
+def _flow_time(schedule: Schedule) -> str:
+    instance = schedule.instance
+    total = with_unit(number(schedule.flow_time), instance)
+    due = "the due date" if len(instance.book) == 1 else "its due date"
+    weighted = ", times its order's weight" * any(order.weight != 1 for order in instance.book)
+    return f"{total} in all, counting each part from its start to {due}{weighted}"

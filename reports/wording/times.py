@@ -15,28 +15,40 @@ from .words import decimals, short
 class Times:
     """The times of one schedule, as finely as its operations call for."""
 
-    def __init__(self, schedule: Schedule) -> None:
+    def __init__(self, schedule: Schedule, weekdays: bool = True) -> None:
         instance, typical = schedule.instance, float(np.median(schedule.duration))
         self.calendar, self.unit = instance.calendar, instance.time_unit
+        self.weekdays = weekdays
         self.places = decimals(typical, 3)
         self.in_seconds = self.unit is not None and typical * seconds_in(self.unit) < 300
 
     def amount(self, time: float) -> str:
         return "" if math.isnan(time) else f"{time:z,.{self.places}f}"
 
-    def start(self, time: float) -> str:
-        return self.clock(self.calendar.start_at(time)) if self.calendar else self.amount(time)
+    def start(self, time: float, today: date | None = None) -> str:
+        if self.calendar is None or math.isnan(time):
+            return self.amount(time)
+        return self._clock(self.calendar.start_at(time), today)
 
-    def end(self, time: float) -> str:
-        return self.clock(self.calendar.end_at(time)) if self.calendar else self.amount(time)
-
-    def clock(self, moment: datetime, today: date | None = None) -> str:
-        """Such as "Tue 2 Mar 09:59". The day is left out if it is `today`."""
-        hour = f"{moment:%H:%M:%S}" if self.in_seconds else f"{moment:%H:%M}"
-        return hour if moment.date() == today else f"{day(moment)} {hour}"
+    def end(self, time: float, today: date | None = None) -> str:
+        if self.calendar is None:
+            return self.amount(time)
+        return self._clock(self.calendar.end_at(time), today)
 
     def heading(self, words: str) -> str:
         return f"{words} ({self.unit})" if self.unit else words
+
+    @property
+    def unit_note(self) -> str:
+        """A sentence to add under a table of starts and ends."""
+        return f" Times are in {self.unit}." if self.unit and not self.calendar else ""
+
+    def _clock(self, moment: datetime, today: date | None) -> str:
+        """Such as "Tue 2 Mar 09:59". The day is left out if it is `today`."""
+        hour = f"{moment:%H:%M:%S}" if self.in_seconds else f"{moment:%H:%M}"
+        if moment.date() == today:
+            return hour
+        return f"{day(moment)} {hour}" if self.weekdays else f"{moment.day} {moment:%b} {hour}"
 
 
 def seconds_in(unit: str) -> float:
@@ -67,10 +79,11 @@ def length(time: float, instance: Instance) -> str:
     return " ".join(f"{amount:,} {name}" for amount, name in parts if amount)
 
 
-def due(instance: Instance) -> str:
+def due_at(time: float, instance: Instance) -> str:
+    """A due date in full: on the clock, or as working time with its unit."""
     if calendar := instance.calendar:
-        return in_full(calendar.end_at(instance.due_date))
-    return with_unit(short(instance.due_date, 10), instance)
+        return in_full(calendar.end_at(time))
+    return with_unit(short(time, 10), instance)
 
 
 def first_minute_after(lead_time: float, calendar: Calendar) -> datetime:

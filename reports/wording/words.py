@@ -3,6 +3,10 @@
 import math
 from collections.abc import Callable
 
+from ...data import Instance
+from ...data.by_item import ByItem, for_item
+from ...model.parameters import items_of
+
 Facts = list[tuple[str, str]]  # labelled lines
 
 
@@ -30,6 +34,17 @@ def rounded(value: float, direction: Callable[[float], int]) -> str:
 
 def plural(count: int, word: str) -> str:
     return f"{count:,} {word}" + ("" if count == 1 else "es" if word.endswith("h") else "s")
+
+
+def for_each_item(
+    value: float | ByItem | None, instance: Instance, text: Callable[[float], str] = short
+) -> str:
+    """Such as "5", or "5 for shirt, 8 for trousers" where the ordered items differ."""
+    values = {item: for_item(value, item) for item in items_of(instance)}
+    given = {item: text(number) for item, number in values.items() if number is not None}
+    if len(set(values.values())) == 1:
+        return next(iter(given.values()), "")
+    return ", ".join(f"{number} for {item}" for item, number in given.items())
 
 
 def printable(text: str) -> str:

@@ -73,11 +73,11 @@ def test_each_report_opens_with_what_a_planner_asks(cli, garment):
     for text in (printed, page, sheet):
         assert f"14 batches, starting Tue 2 Mar 2027, {start:%H:%M}" in text[:60]
         assert f"In the shop {hours} h {minutes} min of working time" in text[:300]
-        assert "neither forgetting nor deterioration" in text
+        assert "do not count toward forgetting. If operators forget in them" in text
     assert re.findall(r"Station (\d): (\w+)", page) == [
         ("1", "Cut"), ("2", "Sew"), ("3", "Sew"), ("4", "Pack"),
     ]  # fmt: skip
-    assert f" Tue 2 Mar {start:%H:%M} {start + 5 * MINUTE:%H:%M} " in page
+    assert re.search(f" Tue 2 Mar 1 [.0-9]+ {start:%H:%M} {start + 5 * MINUTE:%H:%M} ", page)
     assert "Sew collar 2 3 0.6 0.322 80% 5,000" in page
 
 
@@ -118,7 +118,7 @@ def test_a_missing_formulation_heads_every_report_and_follows_a_long_table(cli):
     source = written("shop.csv", "name,setup,unit_time,colour\nA,5,2,red\n")
     flags = ["--parts", 20, "--due-date", 900, "--batches", 15, "--out=p.html", "--out=p.xlsx"]
     out = cli("solve", source, *flags).out
-    assert out.index("Warning: NO FORMULATION") < out.index("Order")
+    assert out.index("Warning: NO FORMULATION") < out.index("No.")
     assert "NO FORMULATION" in out.splitlines()[-1]
     page = Path("p.html").read_text(encoding="utf-8").partition("<svg")[0]
     sheet = str(list(openpyxl.load_workbook("p.xlsx").active.values))

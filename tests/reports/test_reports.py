@@ -78,7 +78,7 @@ def test_names_stay_text_in_spreadsheets(odd):
 def test_the_web_page_needs_nothing_else_and_runs_nothing(odd):
     write_report(odd, "plan.html")
     page = Path("plan.html").read_text(encoding="utf-8")
-    assert page.count("<svg") == 3
+    assert page.count("<svg") == 4
     assert "&lt;script&gt;" in page
     assert "<script" not in page
     assert not re.search(r'(src|href)="(?!#|data:)', page)
@@ -214,7 +214,7 @@ def test_part_times_that_an_edit_replaced_are_left_out(cli):
     assert "Effects left out" in ran.words
     assert "p.png is not written. Part times on Saw, Drill are left out" in ran.err
     page = Path("p.html").read_text(encoding="utf-8")
-    assert (page.count("<svg"), "First part" in page) == (1, False)
+    assert (page.count("<svg"), "First part" in page) == (2, False)
     assert cli("show", LEARNERS, *edit).code == 0
     assert "shar: is not a parameter" in cli("show", LEARNERS, *edit, "--set", "shar=1").err
 
