@@ -6,9 +6,13 @@ What is marked here stays plain Python. With NUMBA_DISABLE_JIT=1 it runs as such
 import functools
 import hashlib
 import logging
+import signal
 import sys
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from types import FrameType
 from typing import Any, TypeVar, cast
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -33,9 +37,38 @@ def compiled(function: Function) -> Function:
 
     @functools.wraps(function)
     def call(*arguments: Any) -> Any:
-        return _machine_code(functions)(*arguments)
+        code = _machine_code(functions)
+        with _holding_ctrl_c():
+            return code(*arguments)
 
     return cast(Function, call)
+
+
+@contextmanager
+def _holding_ctrl_c() -> Iterator[None]:
+    """Put Ctrl-C off until the block ends, unless numba is still compiling.
+
+    numba runs Python to hand its results back, and crashes if that raises KeyboardInterrupt.
+    """
+    handler, held = signal.getsignal(signal.SIGINT), []
+    if not callable(handler) or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+
+    def hold(number: int, frame: FrameType | None) -> None:
+        from numba.core.compiler_lock import global_compiler_lock
+
+        held.append(frame)
+        if global_compiler_lock.is_locked():
+            handler(number, frame)
+
+    signal.signal(signal.SIGINT, hold)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+    if held:
+        handler(signal.SIGINT, held[0])
 
 
 @functools.cache
@@ -43,6 +76,7 @@ def _machine_code(functions: tuple[Callable[..., Any], ...]) -> Callable[..., An
     _import_bare_scipy()
     import numba  # here, since it takes a third of a second
 
+    _announce_compiling()
     for callee in functions:
         _register(callee)
     function = functions[-1]
@@ -61,6 +95,25 @@ def _machine_code(functions: tuple[Callable[..., Any], ...]) -> Callable[..., An
     except RuntimeError as error:
         log.info("Compiled code cannot be kept for the next run: %s", error)
         return numba.njit(entry, **_OPTIONS)
+
+
+@functools.cache
+def _announce_compiling() -> None:
+    """Log once that this module's code is being compiled, if numba's cache does not have it."""
+    from numba.core import event
+
+    class Notice(event.Listener):
+        is_given = False
+
+        def on_start(self, compiling: event.Event) -> None:
+            if compiling.data["dispatcher"].py_func.__module__ == __name__ and not self.is_given:
+                self.is_given = True
+                log.info("Compiling the simulator for this computer. Later runs start at once.")
+
+        def on_end(self, compiling: event.Event) -> None:
+            """Required of a listener."""
+
+    event.register("numba:compile", Notice())
 
 
 def _import_bare_scipy() -> None:

@@ -111,4 +111,4 @@ def _closures(instance: Instance) -> list[tuple[float, float]]:
         for machine in instance.machines
         for order in instance.book
     )
-    return calendar.closures(instance.due_date + 2 * novice_work)
+    return calendar.closures(min(instance.due_date + 2 * novice_work, calendar.capacity))

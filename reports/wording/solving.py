@@ -122,12 +122,14 @@ def _reason(result: Result) -> str:
 
 def _search(result: Result) -> str:
     method = _SEARCHES.get(result.search_method, result.search_method)
-    tried = runs(attempt.batches for attempt in result.search) or "none"
+    tried = runs(attempt.batches for attempt in result.search)
     text = f"{method} over N = {tried}" if method else f"N = {tried} only"
     if result.search_method == GIVEN_SIZES:
         text = "none: the given sizes, timed"
     elif result.search_method == GIVEN_SEQUENCE:
         text = f"the given sequence only, with N = {tried}"
+    elif not result.search:
+        text = "stopped before any model was solved"
     elif method and result.continuous_search not in ((), result.search):
         text = f"{method} with fractions, then whole parts at N = {tried}"
     text += f", by {result.solver} in {result.seconds:.1f} s"

@@ -135,7 +135,8 @@ class SearchHistory:
         if solution.interrupted:
             self.ending = "interrupted"
         attempt, known = solution.attempt(), self.solutions.get(solution.batches)
-        log.info("N = %d: %s, objective %s", attempt.batches, attempt.status, attempt.objective)
+        objective = "" if attempt.objective is None else f", objective {attempt.objective:,.7g}"
+        log.info("N = %d: %s%s", attempt.batches, attempt.status.replace("_", " "), objective)
         if known is not None and not solution.rank.beats(known.rank, margin):
             return solution
         self.solutions[solution.batches] = solution.without_model()

@@ -64,6 +64,8 @@ def find_conflict(model: EditedModel, deadline: Deadline, given_sizes: bool = Fa
             names = f"{variable.name}.lb", f"{variable.name}.ub"
             return Conflict(names, f"{variable.name} has a lower bound above its upper bound.")
     place = f"At N = {model.batches}" + " with whole parts" * model.instance.whole_parts
+    if len(model.instance.book) > 1:
+        place += f", in the sequence {_as_made(m)}"
     place = "With the given sizes" if given_sizes else place
     with elastic(model, (*SIZE_LIMITS, *EARLIEST_STARTS)) as soft, smoothed_by(m, BLUNT):
         settled = [d for d in soft.demands if all(pyo.is_fixed(row.hard.body) for row in d.rows)]
@@ -171,8 +173,9 @@ def _worded(found: _Narrowing, demands: list[Demand], shop: list[Any], place: st
     least = 1e-5 * max(found.pulls(row.soft, row.scale) for row in rows)
     pulling = [row for row in shop if found.pulls(row, row_scale(model.pyomo, row)) > least]
     numbers = sorted({equation_of(row.parent_component())[0] for row in pulling} - {""})
-    due_date = [row.name for row in pulling if row.name == "last_machine[1]"]
-    words = [*names, *["the due date"] * len(due_date)]
+    due_rows = [row for row in pulling if _is_a_due_date(row)]
+    due_date = [row.name for row in due_rows]
+    words = [*names, *dict.fromkeys(_due_date_of(model, row.index()) for row in due_rows)]
 
     needs = [d for d in demands if d.argument is not None]
     if len(needs) == 1 and sum(d.name == needs[0].name for d in demands) == 1:
@@ -189,6 +192,21 @@ def _worded(found: _Narrowing, demands: list[Demand], shop: list[Any], place: st
     assumed = model.edit.rests_on_assumed_bounds
     local = " This is a local finding, not a proof." * bool(shop or assumed or not linear)
     return Conflict((*names, *due_date), f"{place}, {reason}.{local}")
+
+
+def _as_made(m: Any) -> str:
+    """A batch sequence in short, such as "3 × A, B"."""
+    runs = ((o, len(list(run))) for o, run in groupby(reversed(list(m.order_of.values()))))
+    return ", ".join(f"{count} × {o}" if count > 1 else o for o, count in runs)
+
+
+def _is_a_due_date(row: Any) -> bool:
+    return row.name == "last_machine[1]" or row.parent_component().name == "due_dates"
+
+
+def _due_date_of(model: EditedModel, batch: int) -> str:
+    has_orders = len(model.instance.book) > 1
+    return "the due date" + f" of order {model.pyomo.order_of[batch]}" * has_orders
 
 
 def _pressed(model: EditedModel, rows: list[Any]) -> Iterator[tuple[str, Any]]:
