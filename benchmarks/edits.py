@@ -43,10 +43,10 @@ def setup_cost(m):
     m.cost = pyo.Objective(expr=m.flow_time.expr + 5 * _typical_time(m) * m.N)
 
 
-def odd_counts_cost_more(m):
+def jagged_cost(m):
     """F is jagged in N, so that a walk would stop at the first rise."""
     m.flow_time.deactivate()
-    m.cost = pyo.Objective(expr=m.flow_time.expr * (1.5 if m.N % 3 else 1))
+    m.cost = pyo.Objective(expr=m.flow_time.expr * (1.5 if len(m.batches) % 3 else 1))
 
 
 def two_deliveries(m):
@@ -87,7 +87,7 @@ EDITS = (
     no_wait,
     makespan,
     setup_cost,
-    odd_counts_cost_more,
+    jagged_cost,
     two_deliveries,
     small_or_large,
     slower_first_machine,

@@ -1,6 +1,6 @@
 """The whole-parts answer against full enumeration, on seeded random shops of up to 12 parts.
 
-python benchmarks/enumeration.py [--shops 100] [--first 0] [--workers 2]
+python benchmarks/enumeration.py [--books] [--shops 100] [--first 0] [--workers 2]
 """
 
 import argparse
@@ -12,7 +12,7 @@ from concurrent.futures import ProcessPoolExecutor
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import numpy as np
-from shops import random_shop
+from shops import random_shop, tiny_book
 
 from flowbatch.data import Instance
 from flowbatch.model import check_schedule
@@ -67,19 +67,25 @@ def enumerated_under(shop: Instance, edit: Callable[..., object]) -> float:
     return min((solution.cost for solution in solutions if solution.schedule), default=math.inf)
 
 
-def compare(seed: int) -> tuple[int, float, float, float]:
-    shop = random_shop(seed, most_parts=12, most_machines=5).replace(whole_parts=True)
-    return seed, solve(shop).flow_time or math.inf, enumerated(shop), lower_bound(shop)
+def compare(shop: Instance) -> tuple[float, float, float]:
+    return solve(shop).flow_time or math.inf, enumerated(shop), lower_bound(shop)
+
+
+def one_order(seed: int) -> Instance:
+    return random_shop(seed, most_parts=12, most_machines=5).replace(whole_parts=True)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--books", action="store_true", help="shops with several orders")
     parser.add_argument("--shops", type=int, default=100)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--workers", type=int)
     given = parser.parse_args()
+    seeds = range(given.first, given.first + given.shops)
+    shops = map(tiny_book if given.books else one_order, seeds)
     with ProcessPoolExecutor(given.workers) as pool:
-        rows = list(pool.map(compare, range(given.first, given.first + given.shops)))
+        rows = [(seed, *row) for seed, row in zip(seeds, pool.map(compare, shops), strict=True)]
     found = [row for row in rows if min(row[1:3]) < math.inf]
     excess = {seed: ours / best - 1 for seed, ours, best, _ in found}
     misses = [f"seed {seed} by {miss:.3%}" for seed, miss in excess.items() if abs(miss) > 1e-6]

@@ -4,7 +4,7 @@ import functools
 
 import numpy as np
 
-from flowbatch.data import Instance, Machine
+from flowbatch.data import Instance, Machine, Order
 from flowbatch.model.simulation import Plan, at_best
 
 FORMULATIONS = ("published", "as-printed", "physical")
@@ -66,6 +66,52 @@ def forgetful_shop(seed: int) -> Instance:
         deterioration=_spread(rng, 0.0005, 0.01) * (rng.random() < 0.4),
         whole_parts=seed % 3 == 2,
         machines=tuple(machines),
+    )
+
+
+def tiny_book(seed: int, most_parts: int = 7) -> Instance:
+    """Two or three orders of a few whole parts, with any of the keys of a real line.
+
+    Their dates are near enough for the orders to compete, and now and then too near.
+    """
+    rng = np.random.default_rng([seed, 2])
+    spread = functools.partial(_spread, rng)
+
+    def by_item(low: float, high: float) -> dict[str, float]:
+        return {item: spread(low, high) for item in "ab"}
+
+    machines = [
+        Machine(
+            setup=by_item(2, 30),
+            unit_time=by_item(5, 30),
+            learning=rng.uniform(0.1, 0.4) * (rng.random() < 0.8),
+            forgetting_time=spread(30, 5000) if rng.random() < 0.8 else None,
+            operators=rng.choice([1, 1, 2, 3]),
+            transfer_time=spread(1, 20) * (rng.random() < 0.4),
+        )
+        for _ in range(rng.integers(1, 4))
+    ]
+    count = rng.integers(2, 4)
+    parts = 1 + rng.multinomial(most_parts - count, np.full(count, 1 / count))
+    work = 20 * (most_parts + 2 * len(machines))  # about what the whole book takes
+    orders = [
+        Order(
+            item=rng.choice(["a", "b"]),
+            parts=own,
+            due_date=work * rng.uniform(0.7, 1.5),
+            release_date=work * rng.uniform(0, 0.4) * (rng.random() < 0.3),
+            weight=rng.choice([1, 1, 3]),
+        )
+        for own in parts
+    ]
+    calendar = {"time_unit": "min", "start_date": "2027-03-01 08:00", "shifts": ["08:00-10:00"]}
+    return Instance(
+        whole_parts=True,
+        deterioration=spread(0.002, 0.05) * (rng.random() < 0.5),
+        bundle=2 if rng.random() < 0.2 else None,
+        machines=tuple(machines),
+        orders=tuple(orders),
+        **(calendar | {"forget_when_closed": True} if seed % 3 == 0 else {}),
     )
 
 

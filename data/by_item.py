@@ -43,3 +43,9 @@ def mapped(function: Callable[[Any], Any], value: Any) -> Any:
     if isinstance(value, Mapping):
         return {item: function(number) for item, number in value.items()}
     return function(value)
+
+
+def one_if_alike(by_item: Mapping[str, Any]) -> Any:
+    """The number that all items share, or else the table."""
+    values = set(by_item.values())
+    return values.pop() if len(values) == 1 else by_item

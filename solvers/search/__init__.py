@@ -7,10 +7,11 @@ import numpy as np
 from numpy.random import Generator
 
 from ...data import InputError, Instance
+from ...data.by_item import one_if_alike
 from ..settings import Deadline, Settings
 from .history import SearchHistory
 from .pool import Pool
-from .proposals import explore, pool_for, solve_the_best
+from .proposals import explore, improve_sequence, pool_for, solve_the_best
 from .tuning import TUNING
 from .walks import WALKS, walk
 from .whole_parts import round_and_time
@@ -68,9 +69,10 @@ def _with_fractions(instance: Instance, history: SearchHistory, rng: Generator) 
         with history.stoppable():
             explore(pool, history, rng)
             solve_the_best(pool, history)
-    if len(pool) and not (
-        history.solutions or instance.whole_parts
-    ):  # Ctrl-C came before any solve
+            if history.settings.edited and history.solutions and history.chooses_sequence:
+                improve_sequence(pool, history, rng)
+    was_stopped_before_any_solve = len(pool) > 0 and not history.solutions
+    if was_stopped_before_any_solve and not instance.whole_parts:
         history.deadline = Deadline.after(TUNING.grace_seconds)
         history.solve_from(pool.best()[0])
     return pool
@@ -103,13 +105,14 @@ def _branch_from(found: SearchHistory, settings: Settings, deadline: Deadline) -
 def _relaxed(instance: Instance) -> Instance:
     """`instance` with fractional sizes, between the limits that its whole sizes have."""
     limits = {order.item: instance.limits(order) for order in instance.book}
-    changes: dict[str, object] = {"whole_parts": False, "bundle": None}
     smallest = {item: own.smallest for item, own in limits.items()}
     largest = {item: own.largest if own.largest < np.inf else None for item, own in limits.items()}
-    for key, by_item in (("min_batch", smallest), ("max_batch", largest)):
-        values = set(by_item.values())
-        changes[key] = values.pop() if len(values) == 1 else by_item
-    return instance.replace(**changes)
+    return instance.replace(
+        whole_parts=False,
+        bundle=None,
+        min_batch=one_if_alike(smallest),
+        max_batch=one_if_alike(largest),
+    )
 
 
 def _require_a_known_search(instance: Instance, settings: Settings) -> None:

@@ -6,6 +6,7 @@ be late at a price, which each chain adapts so that it moves along the edge of w
 
 import logging
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -58,10 +59,21 @@ class _Chain:
     plan: Plan
     estimate: Estimate
     price: float
+    levels_without_change: int = 0
 
     @property
     def cost(self) -> float:
         return self.estimate.flow_time + self.price * self.estimate.tardiness
+
+    @property
+    def is_frozen(self) -> bool:
+        return self.levels_without_change >= TUNING.frozen_levels
+
+    def adapt_price(self, on_time_share: float, pool: Pool) -> None:
+        is_too_low = on_time_share < TUNING.on_time_share
+        price = self.price * TUNING.price_step if is_too_low else self.price / TUNING.price_step
+        lowest, highest = pool.price_of(TUNING.lowest_price), pool.price_of(TUNING.highest_price)
+        self.price = min(max(price, lowest), highest)
 
 
 def anneal(
@@ -74,43 +86,39 @@ def anneal(
 ) -> None:
     """Anneal from each of `starts`, and fill `pool`.
 
-    If the deadline would come first, it cools faster.
+    It ends early once the chains are frozen, and cools faster if the deadline would come first.
     """
     chains = [_Chain(plan, pool.add(plan), pool.price_of(TUNING.late_price)) for plan in starts]
     chains = [chain for chain in chains if chain.cost < math.inf]
-    survivors = np.geomspace(
-        len(chains) or 1, min(len(chains), TUNING.last_chains) or 1, TUNING.levels
-    )
+    if not chains:
+        return
+    survivors = np.geomspace(len(chains), min(len(chains), TUNING.last_chains), TUNING.levels)
     for level, share in enumerate(np.geomspace(hottest, TUNING.coldest, TUNING.levels)):
         chains = _fittest(chains, pool, round(survivors[level]))
         level_deadline = deadline.part(1 / (TUNING.levels - level))
+        own_effort = effort.times(1 / TUNING.levels / len(chains))
         for place, chain in enumerate(chains):
             temperature = share * chains[0].estimate.flow_time / len(chain.plan)
-            own_effort = effort.times(1 / TUNING.levels / len(chains))
             own_deadline = level_deadline.part(1 / (len(chains) - place))
-            on_time = _run(chain, pool, temperature, own_effort, rng, own_deadline)
-            step = TUNING.price_step if on_time < TUNING.on_time_share else 1 / TUNING.price_step
-            limits = pool.price_of(TUNING.lowest_price), pool.price_of(TUNING.highest_price)
-            chain.price = float(np.clip(chain.price * step, *limits))
+            _run(chain, pool, temperature, own_effort, rng, own_deadline)
         log.info("Annealing %.0f%%: %s", 100 * (level + 1) / TUNING.levels, pool)
-        if deadline.passed:
+        if deadline.passed or all(chain.is_frozen for chain in chains):
             return
 
 
-def add_neighbours(pool: Pool, plan: Plan, rng: Generator) -> None:
-    """Add plans that are one move from `plan`."""
+def neighbours(pool: Pool, plan: Plan, rng: Generator) -> Iterator[Plan]:
+    """Random plans that are one move from `plan`, within the limits of `pool`."""
+    any_move = _Rules.of(pool, np.inf, 0.0, Effort(1, np.inf))
+    start = _State(len(plan), plan.early, 0.0, 0.0)
     for _ in range(TUNING.neighbours):
         arrays = _Arrays.around(plan, pool)
-        any_move = _Rules.of(pool, np.inf, 0.0, Effort(1, np.inf))
-        state, _, _ = _metropolis(
-            pool.shop, arrays, _State(len(plan), plan.early, 0.0, 0.0), any_move, rng
-        )
-        pool.add(_plan_of(arrays.current, state))
+        state, _, _ = _metropolis(pool.shop, arrays, start, any_move, rng)
+        yield _plan_of(arrays.current, state)
 
 
 def _fittest(chains: list[_Chain], pool: Pool, count: int) -> list[_Chain]:
     """The best chains. One that has fallen into the basin of a better one counts as the worst."""
-    price = float(np.median([chain.price for chain in chains] or [0]))
+    price = float(np.median([chain.price for chain in chains]))
     ranked = sorted(chains, key=lambda c: c.estimate.flow_time + price * c.estimate.tardiness)
     distinct: list[_Chain] = []
     twins: list[_Chain] = []
@@ -127,9 +135,10 @@ def _run(
     effort: Effort,
     rng: Generator,
     deadline: Deadline,
-) -> float:
-    """Run `chain` at one temperature. Return the share of its moves after which it was on time."""
+) -> None:
+    """Run `chain` at one temperature."""
     steps = operations = on_time = 0
+    cost_before = chain.cost
     while steps < effort.steps and operations < effort.operations:
         arrays = _Arrays.around(chain.plan, pool)
         left = Effort(effort.steps - steps, effort.operations - operations)
@@ -142,7 +151,9 @@ def _run(
         steps, operations, on_time = np.add((steps, operations, on_time), done)
         if deadline.passed:
             break
-    return on_time / steps
+    chain.adapt_price(on_time / steps, pool)
+    has_changed = abs(chain.cost - cost_before) > TUNING.negligible_change * cost_before
+    chain.levels_without_change = 0 if has_changed else chain.levels_without_change + 1
 
 
 class _State(NamedTuple):

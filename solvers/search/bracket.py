@@ -51,7 +51,9 @@ def _next(ranks: Ranks, first: int, allowed: range) -> int | None:
 
 def _closer(ranks: Ranks, best: int, first: int, allowed: range) -> int | None:
     """The next N on the way to the bottom of the valley of `best`, or None if that is reached."""
-    resolution = 1 + int(TUNING.resolution * first)
+    # An N with no schedule says little about its neighbours, between which a window may lie.
+    is_flat = ranks[best].outcome is Outcome.SCHEDULE
+    resolution = 1 + int(TUNING.resolution * best) if is_flat else 1
     known = {n: rank for n, rank in ranks.items() if rank.outcome is not Outcome.UNKNOWN}
     parabola = _parabola(known, best)
     if (

@@ -72,10 +72,15 @@ class SearchHistory:
         return range(fewest, min(most, batch_limit(instance)) + 1)
 
     @property
+    def chooses_sequence(self) -> bool:
+        """Whether there is more to a sequence than its N, and the user has left that open."""
+        return len(self.instance.book) > 1 and self.given_sequence is None
+
+    @property
     def is_one_model(self) -> bool:
         """Whether one model was asked for, so that a proof about it is the whole answer."""
-        has_one_sequence = len(self.instance.book) == 1 or self.given_sequence is not None
-        return self.method == "fixed" and has_one_sequence and not len(self.solver.shop.closed_at)
+        places_closures = len(self.solver.shop.closed_at) > 0
+        return self.method == "fixed" and not (self.chooses_sequence or places_closures)
 
     def carry_on_from(self, earlier: "SearchHistory") -> None:
         """Take over what an earlier step of the search has to report."""

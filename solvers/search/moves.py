@@ -225,6 +225,8 @@ def _share_among_run(batches: np.recarray, count: int, i: int, length: int, part
     for other in range(begin, end):
         if batches[other].order == batches[i].order:
             held += batches[other].parts
+    if held == 0:
+        return
     for other in range(begin, end):
         if batches[other].order == batches[i].order:
             batches[other].parts *= 1 + parts / held

@@ -56,6 +56,8 @@ class Tuning:
     """The worst are dropped as it cools, down to this many."""
     least_steps_per_batch: int = 12
     """Fewer chains start if each would get fewer moves than this at one temperature."""
+    fewest_steps_per_batch: int = 50
+    """A walk's schedule is not annealed with fewer moves than this in all: they find nothing."""
     levels: int = 30
     """The number of temperatures."""
     hottest: float = 0.03
@@ -64,6 +66,10 @@ class Tuning:
     """The first for rounded sizes, which should keep their basin."""
     coldest: float = 4e-6
     """The last temperature."""
+    frozen_levels: int = 4
+    """It ends once no chain's cost has changed at so many temperatures in a row."""
+    negligible_change: float = 3e-5
+    """A smaller relative change counts as none."""
     lowest_price: float = 0.3
     """The price of a unit of tardiness, in units of the cost of holding all parts that long."""
     highest_price: float = 100.0
@@ -82,12 +88,14 @@ class Tuning:
     """A plan is solved if its simulated F is within this share of the incumbent's."""
     same_basin: float = 0.03
     """Plans whose sizes differ by a smaller share of the parts would lead to one solution."""
+    sequence_patience: int = 40
+    """Under an edit, the sequences solved in a row without improvement: a few for each move."""
     late_price: float = 3.0
     """The price of tardiness, as above, when late plans are ranked among the others."""
 
     # Whole parts
     rounding_effort: float = 0.5
-    """The annealing of rounded sizes, as a share of the effort of the first annealing."""
+    """The annealing of rounded sizes, as a share of the effort for one order."""
     rounded_chains: int = 4
     """The most chains in it."""
     neighbours: int = 300

@@ -11,7 +11,7 @@ from ..backends.bundled import Bundled
 from ..settings import Deadline
 from ..single.solution import Outcome, Rank, Solution
 from ..single.verify import IPOPT_NOISE
-from .annealing import add_neighbours, anneal
+from .annealing import anneal, neighbours
 from .history import SearchHistory
 from .pool import Pool
 from .proposals import effort_for, simulated_flow_time_of_incumbent
@@ -53,9 +53,10 @@ def _anneal_the_best(pool: Pool, rng: Generator, deadline: Deadline) -> None:
             starts.append(plan)
         if len(starts) == TUNING.rounded_chains:
             break
-    effort = effort_for(pool.instance, len(starts[0])).times(TUNING.rounding_effort)
+    effort = effort_for(len(starts[0])).times(TUNING.rounding_effort)
     anneal(pool, starts, effort, TUNING.warm, rng, deadline)
-    add_neighbours(pool, pool.best()[0], rng)
+    for plan in neighbours(pool, pool.best()[0], rng):
+        pool.add(plan)
 
 
 def _with_other_counts(plan: Plan, allowed: range) -> list[Plan]:

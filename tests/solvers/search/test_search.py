@@ -15,6 +15,7 @@ from flowbatch.solvers import solve
 from flowbatch.solvers.backends.base import SolverOutput
 from flowbatch.solvers.backends.bundled import Bundled
 from flowbatch.solvers.search.bracket import bracket
+from flowbatch.solvers.search.tuning import TUNING
 from flowbatch.solvers.single.solution import Outcome, Rank
 
 
@@ -49,7 +50,7 @@ def test_bracket_closes_in_from_any_guess(guess, best):
         outcome = Outcome.SCHEDULE if abs(n - best) <= 1 else Outcome.LATE
         return Rank(outcome, 1.0 + abs(n - best) ** 1.5)
 
-    assert bracket(rank_of, guess, lambda: range(1, 1001)) == best
+    assert abs(bracket(rank_of, guess, lambda: range(1, 1001)) - best) <= TUNING.resolution * best
     assert len(tried) == len(set(tried)) <= 30
 
 
