@@ -62,3 +62,12 @@ def example():
     from flowbatch.solvers import solve
 
     return solve("paper:12")
+
+
+@pytest.fixture
+def brief_search(monkeypatch):
+    """A short annealing with one proposal, for tests on tiny shops that are not about it."""
+    from flowbatch.solvers.search.tuning import TUNING
+
+    monkeypatch.setitem(vars(TUNING), "steps_per_batch", 400)
+    monkeypatch.setitem(vars(TUNING), "proposals", 1)

@@ -19,6 +19,7 @@ from ...model.editing.edits import active_objective
 from ...model.equations.declare import Model
 from .base import set_values
 from .nlp import Nlp
+from .scaling import objective_scale
 
 Functions = Mapping[str, Callable[..., Any]]
 _ARITHMETIC: dict[type, Callable[[Any, Any], Any]] = {
@@ -49,7 +50,7 @@ class Algebra:
         self._solver, self._functions = solver, functions
         nlp, shift = self._nlp, self._nlp.origin / self._nlp.scale
         self.contradictory, self.variables = nlp.contradictory, nlp.variables
-        self._unit = nlp.sense * float(nlp.row_scale[0])  # of the objective
+        self._unit = nlp.sense * objective_scale(model, nlp)  # of the objective
         numbers = ((z + shift).tolist() for z in (nlp.lower, nlp.upper, nlp.start))
         names = (variable.name for variable in nlp.variables)
         self.columns = [Column(*it) for it in zip(names, *numbers, nlp.discrete, strict=True)]

@@ -17,6 +17,7 @@ from ...model.editing.edits import active_objective
 from ...model.equations.declare import Model
 from .base import set_values
 from .nlp import Nlp
+from .scaling import objective_scale
 
 
 @dataclass(frozen=True)
@@ -62,12 +63,13 @@ def scaled_nl(model: Model) -> NlFile:
         nlp = Nlp(model)
     except InputError:  # it has a function that only the solver can evaluate
         return plain_nl(model)
+    scales = [*nlp.scale, objective_scale(model, nlp), *nlp.row_scale[1:]]
     own = model.scaling_factor
     model.del_component(own)
     try:
         model.scaling_factor = factors = pyo.Suffix(direction=pyo.Suffix.EXPORT)
         scaled = [*nlp.variables, active_objective(model), *nlp.constraints]
-        for component, scale in zip(scaled, [*nlp.scale, *nlp.row_scale], strict=True):
+        for component, scale in zip(scaled, scales, strict=True):
             factors[component] = float(1 / scale)
         return plain_nl(model, scale=True)
     finally:

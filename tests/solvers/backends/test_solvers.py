@@ -80,6 +80,16 @@ def test_a_global_solver_leaves_the_start_for_a_better_basin_of_a_maximum(name):
     assert result.search[0].bound == approx(result.objective, rel=1e-4)
 
 
+@pytest.mark.parametrize("name", GLOBAL)
+def test_a_start_where_the_objective_is_flat_and_zero_is_proven(name):
+    def extend(m):
+        m.flow_time.deactivate()
+        m.miss = pyo.Objective(expr=(m.Q[1] - m.Q[2] - 1) ** 2)
+
+    result = solve(CASES / "edits" / "shop.toml", batches=2, extend=extend, solver=name)
+    assert (result.status, result.objective) == ("optimal", approx(0, abs=1e-6))
+
+
 def test_a_search_over_n_is_never_called_optimal(solver):
     shop = case("physical-one-machine", parts=12)
     result = solve(shop, **solver)

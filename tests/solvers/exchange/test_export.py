@@ -92,8 +92,8 @@ def test_a_spoilt_sol_gives_no_schedule(cli):
 @pytest.mark.parametrize("ending", ["gms", "bar", "lp"])
 @pytest.mark.parametrize("forgetting", ["smooth", "big-m"])
 def test_an_export_holds_the_edit_and_no_if(cli, ending, forgetting):
-    flags = ["--batches", 5, "--forgetting", forgetting, "--extend", CAP, "--out", f"m.{ending}"]
-    assert cli("export", saved(small_shop("physical", parts=10)), *flags).code == 0
+    flags = ["--batches", 2, "--forgetting", forgetting, "--extend", CAP, "--out", f"m.{ending}"]
+    assert cli("export", saved(small_shop("physical", parts=4)), *flags).code == 0
     text = Path(f"m.{ending}").read_text()
     assert "size_cap" in text
     assert "Expr_if" not in text
