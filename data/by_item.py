@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
+ALL = ""  # in place of an item, for a value that holds for all
+
 
 class ByItem(Mapping[str, Any]):
     """A table from items to numbers. It is frozen, as the instance that holds it is."""

@@ -7,15 +7,18 @@ import warnings
 from collections.abc import MutableMapping
 from dataclasses import dataclass
 from datetime import date
+from itertools import product
 from pathlib import Path
 from typing import Any
 
-from .by_item import entries
+from .by_item import ByItem, entries, for_item, mapped
+from .changes import Changes
 from .errors import InputError, InputWarning, warn
+from .fields import Record
 from .files import TABLE_ENDINGS, replacing, require_writable
 from .instance import Instance
 from .machine import Machine
-from .shops.rewriting import Changes, rewrite_table, write_table
+from .shops.rewriting import rewrite_table, write_table
 from .sources import ShopFile, read_source
 from .tables import Choices
 from .text import read_text
@@ -36,6 +39,12 @@ class Original:
     def source(self) -> str:
         return self.file.source
 
+    @property
+    def items(self) -> list[str]:
+        """Those that are ordered, and the others that the machines have times for."""
+        ordered = [order.item for order in self.instance.orders if order.item]
+        return list(dict.fromkeys([*self.file.items, *ordered]))
+
 
 def open_shop(source: str | Path, column: Choices | None = None) -> Original:
     file = read_source(source, column=column)
@@ -55,35 +64,37 @@ def require_shop_file(target: Path, *inputs: str | Path) -> None:
 
 
 def write_copy(shop: Original, changes: Changes, target: Path) -> None:
-    """Write `shop` as a `physical` one under `changes`, in the form that `target` names.
+    """Write `shop` under `changes`, in the form that `target` names.
 
-    The copy is read back before it takes its place. Times go in as bare numbers if the file
-    then means what it should, and otherwise each with its unit.
+    The copy is read back before it takes its place. It keeps the layout of the file, and has its
+    times as bare numbers, as far as it then means what it should.
     """
+    fields = changes.applied_to(shop.file.fields, shop.items)
     machines = [
-        _in_unit(validated(Machine, given | changes.get(place, {}), str(target)), shop.unit)
-        for place, given in enumerate(shop.file.fields["machines"])
+        _in_unit(validated(Machine, given, str(target)), shop.unit) for given in fields["machines"]
     ]
-    physical = {"formulation": "physical", "machines": machines}
-    wanted = validated(Instance, shop.instance.model_dump() | physical, str(target))
+    new = changes.settings | {"machines": machines}
+    wanted = validated(Instance, shop.instance.model_dump() | new, str(target))
     ending = target.suffix.lower()
     with replacing(target) as draft, _quietly():
-        original, column = Path(shop.source), shop.column
-        if original.suffix.lower() != ending:
-            original, column = draft.with_name(f"original{ending}"), None
-            _transcribe(shop, original)
-        for bare in (True, False):
-            if table := read_source(original, column=column).table:
-                losses = rewrite_table(original, table, changes, bare, draft)
+        afresh = draft.with_name(f"afresh{ending}")
+        _transcribe(shop, fields, afresh)
+        is_of_its_kind = Path(shop.source).suffix.lower() == ending
+        templates = [(Path(shop.source), shop.column)] * is_of_its_kind + [(afresh, None)]
+        for (template, column), bare in product(templates, (True, False)):
+            if table := read_source(template, column=column).table:
+                losses = rewrite_table(template, table, changes, bare, draft)
             else:
-                losses = _rewrite_document(original, changes, bare, draft)
-            if _reads_as(draft, column, wanted, shop.file.stand_ins()):
+                losses = _rewrite_document(template, fields, changes, bare, draft)
+            if _reads_as(draft, column, wanted, shop):
                 break
         else:
             raise InputError(
                 f"{target}: the values cannot be put into a copy of {shop.source} in this "
-                "form without changing what the rest means; write a .toml file instead"
+                "form without changing what the rest means; write a .json file instead"
             )
+    if is_of_its_kind and template == afresh:
+        losses = [f"the layout of {shop.source} cannot hold the values, so this has a plain one."]
     for loss in losses:
         warn(f"{target}: {loss}")
 
@@ -94,63 +105,85 @@ def _quietly() -> warnings.catch_warnings:
 
 
 def _in_unit(machine: Machine, unit: str | None) -> dict[str, Any]:
-    return {key: convert(v, unit) if isinstance(v, Time) else v for key, v in machine}
+    def bare(value: Any) -> Any:
+        return convert(value, unit) if isinstance(value, Time) else value
+
+    return {key: mapped(bare, value) for key, value in machine}
 
 
-def _reads_as(
-    path: Path, column: Choices | None, wanted: Instance, stand_ins: dict[str, Any]
-) -> bool:
+def _reads_as(path: Path, column: Choices | None, wanted: Instance, shop: Original) -> bool:
     def same(a: Any, b: Any) -> bool:
-        if isinstance(a, dict):
-            return a.keys() == b.keys() and all(same(a[key], b[key]) for key in a)
+        if isinstance(a, Record):
+            return all(same(value, getattr(b, key)) for key, value in a)
+        if isinstance(a, ByItem) or isinstance(b, ByItem):
+            return all(same(for_item(a, item), for_item(b, item)) for item in shop.items)
         if isinstance(a, tuple):
             return len(a) == len(b) and all(map(same, a, b))
         numbers = isinstance(a, float) and isinstance(b, float)
         return math.isclose(a, b, rel_tol=1e-5) if numbers else bool(a == b)
 
     try:
-        copy = read_source(path, column=column).instance(**stand_ins)
+        copy = read_source(path, column=column).instance(**shop.file.stand_ins())
     except InputError:
         return False
-    return same(copy.model_dump(), wanted.model_dump())
+    return same(copy, wanted)
 
 
-def _transcribe(shop: Original, target: Path) -> None:
-    """Write the keys of a shop afresh, in another kind of file."""
+def _transcribe(shop: Original, fields: dict[str, Any], target: Path) -> None:
+    """Write the keys of a shop afresh."""
     import tomlkit
 
-    ending, fields = target.suffix.lower(), dict(shop.file.fields)
+    def stated(record: dict[str, Any]) -> dict[str, Any]:
+        return {key: value for key, value in record.items() if value is not None}
+
+    ending, fields = target.suffix.lower(), stated(fields)
+    for name in fields.keys() & {"machines", "orders"}:
+        fields[name] = list(map(stated, fields[name]))
     for name in fields.keys() & {"shifts", "breaks", "workdays", "holidays"}:
         fields[name] = getattr(shop.instance, name)  # a list, which any kind of file can hold
-
-    def plain(value: Any) -> Any:
-        if isinstance(value, dict):
-            return {key: plain(each) for key, each in value.items() if each is not None}
-        if isinstance(value, list | tuple):
-            return [plain(each) for each in value]
-        if isinstance(value, Time) or (isinstance(value, date) and ending != ".toml"):
-            return str(value)
-        return int(value) if isinstance(value, float) and value.is_integer() else value
-
+    fields = _as_written(fields, ending)
     if ending in TABLE_ENDINGS:
-        write_table(plain(fields), target)
+        write_table(fields, shop.items, target)
     else:
         dumps = tomlkit.dumps if ending == ".toml" else json.dumps
-        target.write_text(dumps(plain(fields)), encoding="utf-8")
+        target.write_text(dumps(fields), encoding="utf-8")
 
 
-def _rewrite_document(source: Path, changes: Changes, bare: bool, target: Path) -> list[str]:
-    """TOML keeps its comments and its layout."""
+def _as_written(value: Any, ending: str, bare: bool = False) -> Any:
+    """`value` as a file with this ending holds it."""
+    if isinstance(value, dict):
+        return {key: _as_written(each, ending, bare) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_as_written(each, ending, bare) for each in value]
+    if value is None and ending == ".toml":
+        return "none"
+    if isinstance(value, Time) and bare:
+        value = float(value)
+    if isinstance(value, Time) or (isinstance(value, date) and ending != ".toml"):
+        return str(value)
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _rewrite_document(
+    source: Path, fields: dict[str, Any], changes: Changes, bare: bool, target: Path
+) -> list[str]:
+    """Put in what `changes` have made of `fields`. TOML keeps its comments and its layout."""
     import tomlkit
 
-    toml, text = source.suffix.lower() == ".toml", read_text(source)
+    ending, text = source.suffix.lower(), read_text(source)
+    toml = ending == ".toml"
     document: Any = tomlkit.parse(text.replace("\xa0", " ")) if toml else json.loads(text)
-    _put(document, "formulation", "physical")
-    for place, values in changes.items():
-        for key, value in values.items():
-            if isinstance(value, Time):
-                value = float(value) if bare else str(value)
-            _put(document["machines"][place], key, value)
+    for key, value in changes.settings.items():
+        _put(document, key, value)
+    for place, key in dict.fromkeys(
+        (p, k) for (p, _), new in changes.machines.items() for k in new
+    ):
+        value = fields["machines"][place].get(key)
+        value = None if value is None else _as_written(value, ending, bare)
+        if toml and isinstance(value, dict):
+            by_item, value = value, tomlkit.inline_table()
+            value.update(by_item)
+        _put(document["machines"][place], key, value)
     text = document.as_string() if toml else json.dumps(document, indent=2, ensure_ascii=False)
     target.write_text(text.rstrip("\n") + "\n", encoding="utf-8")
     return []

@@ -9,7 +9,7 @@ from typing import Any
 
 WEEK = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-DATE_KEYS = ("start_date", "due_date", "holidays", "shifts")  # the keys that may hold dates
+DATE_KEYS = ("start_date", "due_date", "release_date", "holidays", "shifts")
 TO = r"(?:-+|~|\.\.|\b(?:to|till?|until|through|thru)\b)"  # between the ends of a range
 AND = r"[,;+&/|\s]+|\band\b"  # between the items of a list
 FIGURES_DATE = (
@@ -123,8 +123,13 @@ def _any_zone(name: str | None, offset: int | None) -> int | None:
 
 
 def with_settled_dates(fields: dict[str, Any]) -> dict[str, Any]:
-    """An instance's `fields`, with their dates as `settled_dates` gives them."""
-    return fields | settled_dates({key: fields[key] for key in DATE_KEYS if key in fields})
+    """An instance's `fields`, with their dates and their orders' as `settled_dates` gives them."""
+    orders = fields.get("orders")
+    orders = orders if isinstance(orders, list) and all(type(o) is dict for o in orders) else []
+    records = [fields, *orders]
+    dates = settled_dates([{key: r[key] for key in DATE_KEYS if key in r} for r in records])
+    fields, *orders = (record | own for record, own in zip(records, dates, strict=True))
+    return fields | {"orders": orders} if orders else fields
 
 
 def settled_dates(given: Any) -> Any:

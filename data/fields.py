@@ -24,6 +24,7 @@ from .validation import FieldError, first_fault
 
 MAX_TIME = 1e15
 MIN_TIME = 1e-12
+MAX_ITEMS = 1000  # in one table by item: one for each order of the largest book
 
 
 def _refuse_boolean(value: Any) -> Any:
@@ -53,10 +54,12 @@ def _as_written(value: Any) -> Any:
 def _each_item(given: Any, as_number: Callable[[Any], Any]) -> Any:
     if not isinstance(given, Mapping):
         return as_number(given)
+    if len(given) > MAX_ITEMS:
+        raise ValueError(f"{len(given):,} items are over the limit of {MAX_ITEMS:,}")
     numbers = {}
     for item, number in given.items():
         try:
-            numbers[str(item)] = as_number(number)
+            numbers[str(item)] = as_number(None if number == "none" else number)  # TOML has no null
         except ValidationError as error:
             raise FieldError((str(item),), first_fault(error, Record)[1]) from None
     return ByItem(numbers)

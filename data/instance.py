@@ -11,14 +11,21 @@ from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
 from .by_item import ByItem, entries, for_item
 from .calendar import Calendar
 from .dates import WEEK, parse_holidays, parse_start, parse_workdays, with_settled_dates
-from .errors import InputError
+from .errors import InputError, noting_warnings
 from .fields import Count, DueDate, FormulationName, Record, TimeUnit, by_item, count, number
 from .machine import Machine
-from .orders import MAX_PARTS, BatchLimits, Order, parse_orders, records_of
-from .plausibility import calendar_doubts, due_date_doubts
+from .orders import (
+    MAX_PARTS,
+    ORDER_DATES,
+    ORDER_KEYS,
+    BatchLimits,
+    Order,
+    needs_reading,
+    require_few_orders,
+)
+from .plausibility import calendar_doubts, date_doubts, parallel_doubts
 from .settling import (
     CALENDAR_KEYS,
-    ORDER_DATES,
     as_a_book,
     for_every_item,
     in_one_unit,
@@ -35,6 +42,7 @@ MAX_MACHINES = 200
 MAX_OPERATIONS = 200_000  # machines × batches in one model: a few GB
 MAX_HORIZON = 1e12  # due date ÷ unit time: beyond it a float cannot hold a start time
 SUSPECT_LEARNING = 0.6  # a 66% curve; a gradient this steep is more likely a mistaken rate
+MOST_DOUBTS = 3  # about the dates of a book, which have all lost their format if one has
 BY_NAME = {  # keywords that change one key of some records: the list, the key, the default name
     "due": ("orders", "due_date", "{}"),
     "operators": ("machines", "operators", "M{}"),
@@ -75,7 +83,7 @@ class Instance(Record):
         holidays: Dates on which no shift begins.
         forget_when_closed: Whether operators forget in closed hours too.
         machines: The machines, in the order in which parts visit them.
-        orders: An order book, as a list of `Order` or a DataFrame with their keys as columns.
+        orders: An order book, as a list of `Order` or a DataFrame with a row for each.
     """
 
     SPARSE = ("max_batch", "bundle", "time_unit", *CALENDAR_KEYS, "forget_when_closed", "orders")
@@ -96,23 +104,25 @@ class Instance(Record):
     holidays: Annotated[tuple[date, ...], BeforeValidator(parse_holidays)] = ()
     forget_when_closed: bool = False
     machines: tuple[Machine, ...] = Field(min_length=1, max_length=MAX_MACHINES)
-    orders: Annotated[tuple[Order, ...], BeforeValidator(parse_orders)] = ()
+    orders: Annotated[tuple[Order, ...], BeforeValidator(require_few_orders)] = ()
     _origin: _Origin = PrivateAttr(_Origin())
 
     @classmethod
     def _prepared(cls, fields: dict[str, Any]) -> dict[str, Any]:
+        if hasattr(fields.get("orders"), "columns"):
+            fields = _with_book(fields, fields["orders"])
         fields = with_settled_dates(fields)
         if "orders" not in fields:
             return fields
         if hasattr(fields["orders"], "__len__") and not len(fields["orders"]):
             raise FieldError(("orders",), "none are given")
-        for name in ("parts", "due_date"):
+        for name in ORDER_KEYS:
             if fields.get(name) is not None:
                 raise FieldError((name,), "is given beside orders, each of which has its own")
         return fields | {"parts": 1, "due_date": 1}  # until `as_a_book` puts in those of the book
 
     def _left_out(self) -> list[str]:
-        derived = ["parts", "due_date"] if self.orders else []
+        derived = list(ORDER_KEYS) if self.orders else []
         return super()._left_out() + derived
 
     @model_validator(mode="after")
@@ -175,8 +185,9 @@ class Instance(Record):
         Another `time_unit` gives the same shop in that unit.
 
         Args:
-            changes: Fields of `Instance`. Also `due`, which maps names of orders to due dates,
-                and `operators` and `transfer_time`, which map names of machines to values.
+            changes: Fields of `Instance`, of which `orders` may be a file. Also `due`, which maps
+                names of orders to due dates, and `operators` and `transfer_time`, which map
+                names of machines to values.
         """
         fields = self.model_dump()
         if "formulation" not in self.model_fields_set:
@@ -251,6 +262,12 @@ def amended(
     """The instance of `fields` under `changes`, carrying the `warnings` that its reading gave."""
     if fields.get("time_unit") and changes.get("time_unit"):
         fields = with_unit(fields)
+    if changes.get("orders") is not None:
+        fields = {key: value for key, value in fields.items() if key not in ORDER_KEYS}
+    if needs_reading(changes.get("orders")):
+        with noting_warnings() as warned:
+            fields = _with_book(fields, changes["orders"])
+        changes, warnings = changes | {"orders": fields["orders"]}, [*warnings, *warned]
     fields = fields | changes
     for keyword in BY_NAME.keys() & changes.keys():
         fields |= _changed_by_name(fields, keyword, fields.pop(keyword))
@@ -261,12 +278,17 @@ def amended(
     return instance
 
 
+def _with_book(fields: dict[str, Any], source: Any) -> dict[str, Any]:
+    """`fields` with the orders of a file or a DataFrame."""
+    from .shops.orders import read_book  # only a table needs its readers
+
+    return read_book(source).put_into(fields)[0]
+
+
 def _changed_by_name(fields: dict[str, Any], keyword: str, values: Any) -> dict[str, Any]:
     """The raw orders or machines, with the `values` that a keyword gives some of them by name."""
     kind, key, default_name = BY_NAME[keyword]
     given = fields.get(kind)
-    if hasattr(given, "columns"):
-        given = records_of(given)
     if not (isinstance(values, Mapping) and isinstance(given, list | tuple) and given):
         raise InputError(f"{keyword}: gives {kind} another {key} by name, and so needs {kind}")
     records = [each.model_dump() if isinstance(each, Record) else each for each in given]
@@ -337,8 +359,22 @@ def remarks(instance: Instance) -> list[str]:
             f"forgetting_time has no effect in the {instance.formulation} formulation; "
             "only the physical one uses it."
         )
-    if instance._origin.due_date is None:
-        found += due_date_doubts(instance.due_date, instance.start_date)
+    if not instance.orders and instance._origin.due_date is None:
+        found += date_doubts("due_date", instance.due_date, instance.start_date)
+    found += _doubts_on_orders(instance)[:MOST_DOUBTS]
+    found += parallel_doubts([machine.name for machine in instance.machines])
+    if instance.forget_when_closed and not instance.start_date:
+        found.append("forget_when_closed has no effect, since with no start_date nothing closes.")
     if calendar := instance.calendar:
         found += calendar_doubts(calendar)
     return found
+
+
+def _doubts_on_orders(instance: Instance) -> list[str]:
+    return [
+        f"order {order.name}: {doubt}"
+        for order, given in zip(instance.orders, instance._origin.orders, strict=True)
+        for key in ORDER_DATES
+        if not isinstance(getattr(given, key), date)
+        for doubt in date_doubts(key, getattr(order, key), instance.start_date)
+    ]

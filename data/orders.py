@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from pydantic import Field
@@ -9,7 +10,9 @@ from pydantic import Field
 from .fields import Count, DueDate, Number, Record, ReleaseDate
 
 MAX_PARTS = 1_000_000
-MAX_ORDERS = 1000  # and so at most as many items: about three years of a busy line's book
+MAX_ORDERS = 1000  # about three years of a busy line's book
+ORDER_KEYS = ("parts", "due_date")  # those of a shop whose place an order book takes
+ORDER_DATES = ("due_date", "release_date")
 _ROUND_OFF = 1e-9
 
 
@@ -36,26 +39,23 @@ class Order(Record):
     weight: Number = Field(default=1.0, gt=0, le=1e12)
 
 
-def parse_orders(given: Any) -> Any:
-    """The orders as a list of records, from a list or a pandas DataFrame."""
+def require_few_orders(given: Any) -> Any:
+    """Refuse a book that is over the limit, before any of its orders is looked at."""
     if hasattr(given, "__len__") and len(given) > MAX_ORDERS and not isinstance(given, str):
         raise ValueError(f"{len(given):,} are over the limit of {MAX_ORDERS:,}")
-    return records_of(given) if hasattr(given, "columns") else given
+    return given
 
 
-def records_of(frame: Any) -> list[dict[str, Any]]:
-    """An empty cell is a key left out. A column of midnights is one of days with no time."""
-    import pandas as pd
+def needs_reading(orders: Any) -> bool:
+    """Whether `orders` are a file or a DataFrame, and no list."""
+    return isinstance(orders, str | Path) or hasattr(orders, "columns")
 
-    if frame.index.name == "name":
-        frame = frame.reset_index()
-    frame = frame.convert_dtypes()  # so that the name 1041 beside an empty cell is not 1041.0
-    for name in frame.select_dtypes("datetime"):
-        moments = frame[name].dropna()
-        if (moments == moments.dt.normalize()).all():
-            frame[name] = frame[name].dt.date
-    records = frame.to_dict("records")
-    return [{key: cell for key, cell in row.items() if not pd.isna(cell)} for row in records]
+
+def stated(orders: Any, key: str) -> list[str]:
+    """The text of `key` in each of these raw orders that has one. They may have any shape."""
+    records = orders if isinstance(orders, list | tuple) else ()
+    values = (dict(each).get(key) for each in records if isinstance(each, dict | Order))
+    return [str(value) for value in values if value not in (None, "")]
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,14 @@
-"""Dates and hours that are possible but unlikely. Each warning gives the other reading."""
+"""Dates, hours and names that are possible but unlikely. Each warning gives the other reading."""
 
+import re
 from collections.abc import Iterator
 from datetime import datetime, timedelta
+from itertools import groupby
 
 from .calendar import Calendar, without
 from .dates import WEEK
 from .shifts import DAY, HOUR, OTHER_DAYS, Span, shifts_by_day
+from .words import listed
 
 SERIAL_ZERO = datetime(1899, 12, 30)  # from which a spreadsheet counts its days
 LIKELY_DUE = (datetime(2020, 1, 1), datetime(2040, 1, 1))  # in a shop with no start_date
@@ -15,15 +18,35 @@ LONGEST_NIGHT = 13 * HOUR  # a night of twelve hours, and its break
 LONGEST_BREAK = 2 * HOUR
 DAWN = 5 * HOUR  # few day shifts begin before this
 HALF_DAY = 12 * HOUR
+_ONE_OF_SEVERAL = r"(?P<task>.*?[^\W\d_])(?:[\W_]+(?:[a-h]|i{1,3}|iv|left|right)|[\W_]*0?\d)\)?"
+_NO_TASK = r".{1,2}|machine|maschine|(work ?)?station|stage|step|operation|process|work cent(re|er)"
 
 
-def due_date_doubts(due_date: float, start_date: datetime | None) -> Iterator[str]:
-    """For a due date that was given as a number, which may be a date that has lost its format."""
-    if meant := _as_serial(due_date, start_date) or _as_digits(due_date):
+def parallel_doubts(names: list[str]) -> Iterator[str]:
+    """For machines in a row, such as Sew A and Sew B, that may stand side by side."""
+    for task, group in groupby(names, _task):
+        alike = list(group)
+        if task and len(set(alike)) > 1:
+            yield (
+                f"{listed(alike):.200} are run one after the other, so every part visits each. If "
+                f"they work side by side, give them as one machine with operators = {len(alike)}."
+            )
+
+
+def _task(name: str) -> str:
+    """The "sew" of Sew A, Sew #2 or Sew (left). A name such as Machine 1 tells of no task."""
+    found = re.fullmatch(_ONE_OF_SEVERAL, name.lower())
+    task = found["task"] if found else ""
+    return "" if re.fullmatch(_NO_TASK, task) else task
+
+
+def date_doubts(key: str, number: float, start_date: datetime | None) -> Iterator[str]:
+    """For a date that was given as a number, which may be a date that has lost its format."""
+    if meant := _as_serial(number, start_date) or _as_digits(number):
         spelling = f"{meant:%Y-%m-%d %H:%M}".removesuffix(" 00:00")
         needs = "" if start_date else ", and give a start_date"
         yield (
-            f"due_date = {due_date:.10g} is read as working time. If it is a date that has lost "
+            f"{key} = {number:.10g} is read as working time. If it is a date that has lost "
             f"its format, write it as {spelling}{needs}."
         )
 

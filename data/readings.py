@@ -20,6 +20,11 @@ class Readings:
     made: float  # the last part, timed or not
     quantities: tuple[float, ...]  # 1, but for a lot
     cells: tuple[str, ...]  # where each time stands, such as "C5"
+    item: str = ""
+
+    @property
+    def title(self) -> str:
+        return f"{self.name}, {self.item}" if self.item else self.name
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from .dates import WEEK
 from .errors import InputError
 from .fields import MAX_TIME
 from .machine import TIMES, Machine
+from .orders import ORDER_DATES
 from .units import TIME_UNITS, Time, common_unit, convert, unit_named, unit_of
 from .validation import FieldError, Location, validated
 
@@ -21,7 +22,12 @@ if TYPE_CHECKING:
 CALENDAR_KEYS = ("start_date", "shifts", "breaks", "workdays", "holidays")
 PHYSICAL_KEYS = ("start_date", "orders", "bundle", "forget_when_closed")
 BY_ITEM_KEYS = ("deterioration", "min_batch", "max_batch", "bundle")
-ORDER_DATES = ("due_date", "release_date")
+UNSTATED = {  # for an item that has no value, where other items have
+    **{
+        key: field.default for key, field in Machine.model_fields.items() if not field.is_required()
+    },
+    **{"learning_rate": 1, "deterioration": 0, "min_batch": 1, "max_batch": None, "bundle": None},
+}
 
 
 def selected(shop: "Instance") -> dict[str, Any]:

@@ -1,27 +1,32 @@
 """Load an instance from a file or from the paper."""
 
 import math
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from .by_item import for_item
 from .dates import with_settled_dates
 from .errors import InputError, noting_warnings
 from .files import TABLE_ENDINGS
-from .instance import Instance, amended
+from .instance import BY_NAME, Instance, amended
+from .orders import ORDER_KEYS, needs_reading
+from .origins import Origins, origin_of
 from .paper import DATA_SETS, paper_instance
+from .settling import BY_ITEM_KEYS
 from .tables import IGNORE, Choices
 from .text import read_json, read_toml
 from .validation import Location, in_words
 
 if TYPE_CHECKING:
-    from .shops.machines import ShopTable
+    from .shops.orders import Book
+    from .shops.reading import ShopTable
 
 __all__ = ["load_instance"]
 
 Source = Instance | str | Path
-ORDER_KEYS = ("parts", "due_date")  # a table may leave these to the command line
 
 
 @dataclass(frozen=True)
@@ -30,48 +35,86 @@ class ShopFile:
 
     source: str
     fields: dict[str, Any]
-    table: "ShopTable | None"  # where each field stands, if the source is a table
+    origins: Origins
+    table: "ShopTable | None"  # if the source is one
     overrides: dict[str, Any]
     warnings: tuple[str, ...]
 
     @property
+    def items(self) -> list[str]:
+        """The items that every table by item has a value for."""
+        machines = self.fields.get("machines")
+        records = [m for m in machines if isinstance(m, dict)] if isinstance(machines, list) else []
+        values = [value for record in records for value in record.values()]
+        values += map(self.fields.get, BY_ITEM_KEYS)
+        tables = [value for value in values if isinstance(value, dict)]
+        return [item for item in tables[0] if all(item in t for t in tables)] if tables else []
+
+    @property
     def missing(self) -> list[str]:
-        """The keys of the order that neither the source nor the overrides give."""
+        """What neither the source nor the overrides say of the orders."""
         given = self.fields | self.overrides
-        return [] if "orders" in given else [name for name in ORDER_KEYS if name not in given]
+        lacking = [] if "orders" in given else [name for name in ORDER_KEYS if name not in given]
+        return ["orders"] if "parts" in lacking and self.items else lacking
+
+    @property
+    def may_lack_orders(self) -> bool:
+        """A table, or a shop by item, may leave them to the command line. Others must be whole."""
+        return bool(self.table or self.items)
 
     def instance(self, **stand_ins: Any) -> Instance:
         return amended(self.fields | stand_ins, self.overrides, self.warnings, self._place)
 
     def stand_ins(self) -> dict[str, Any]:
         """Values for the `missing` keys that suit any shop, so that the rest can be validated."""
-        fields, values = self.fields | self.overrides, {"parts": 1, "due_date": 1}
-        with suppress(LookupError, TypeError, ValueError, OverflowError):  # for validation to word
-            values["due_date"] = fields["machines"][0]["unit_time"]
-            values["parts"] = math.ceil(float(fields.get("min_batch", 1)))
-        return {name: values[name] for name in self.missing}
+        if self.missing == ["orders"]:
+            return {"orders": [self._least_order(item) | {"item": item} for item in self.items]}
+        return {name: self._least_order("")[name] for name in self.missing}
 
-    def origin(self, key: str, machine: int | None = None) -> str:
-        """The flag or the cells that gave a key of the shop or of a machine, if any did."""
-        if machine is None and key in self.overrides:
-            return f"--{key.replace('_', '-')}"
-        record = self.fields if machine is None else self.fields["machines"][machine]
-        if key == "learning" and record.get("learning_rate") is not None:
-            key = "learning_rate"
-        if record.get(key) is None:
-            return ""
-        return self.table.origin(key, machine) if self.table else "stated"
+    def origin(self, *location: str | int) -> str:
+        """The flag or the cells that gave the value at `location`, if any did."""
+        if flag := self._flag(location):
+            return flag
+        if self.table or origin_of(self.origins, location):
+            exact = (self.origins.get(location[:end]) for end in (None, -1))
+            return next((origin.cells for origin in exact if origin), "")
+        match location:
+            case ("machines" | "orders" as kind, int(place), key, *_):
+                value = self.fields[kind][place].get(key)
+            case _:
+                value = self.fields.get(str(location[0]))
+        return "" if value is None else "stated"
+
+    def _least_order(self, item: str) -> dict[str, Any]:
+        fields, order = self.fields | self.overrides, {"parts": 1, "due_date": 1}
+        with suppress(LookupError, TypeError, ValueError, OverflowError):  # for validation to word
+            order["due_date"] = for_item(fields["machines"][0]["unit_time"], item)
+            order["parts"] = math.ceil(float(for_item(fields.get("min_batch", 1), item)))
+        return order
+
+    def _flag(self, location: Location) -> str:
+        """The flag that gave the value at `location`, if one did."""
+        for keyword, (kind, key, default_name) in BY_NAME.items():
+            names = self.overrides.get(keyword)
+            if isinstance(names, Mapping) and location[:1] + location[2:3] == (kind, key):
+                place = int(location[1])
+                record = dict((self.fields | self.overrides)[kind][place])
+                if str(record.get("name") or default_name.format(place + 1)) in map(str, names):
+                    return _as_flag(keyword)
+        return _as_flag(str(location[0])) if location and location[0] in self.overrides else ""
 
     def _place(self, location: Location) -> str:
-        key, table = location[0] if location else None, self.table
-        if key in self.overrides:
-            return in_words("", location, self.overrides)
-        if table and key == "machines" and len(location) > 1:
-            row = table.machines.rows[int(location[1])]
-            return in_words(f"{self.source}: {row.place}", location[2:])
-        if table and key in table.settings:
-            return in_words(f"{self.source}: row {table.settings[str(key)][0].row}", location)
-        return in_words(self.source, location, self.fields)
+        fields = self.fields | self.overrides
+        if self._flag(location):
+            return in_words("", location, fields)
+        origin = origin_of(self.origins, location)
+        is_in_a_row = origin and location[0] == "machines"
+        place = origin.place if origin else self.source
+        return in_words(place, location[2:] if is_in_a_row else location, fields)
+
+
+def _as_flag(key: str) -> str:
+    return f"--{key.replace('_', '-')}"
 
 
 def load_instance(
@@ -84,21 +127,23 @@ def load_instance(
     """Read a TOML or JSON instance, a machine table, or `paper:1` to `paper:16`.
 
     `overrides` are fields of `Instance`; those that are not None replace the source's.
+    `orders` may be a list, a DataFrame or a file, and takes the place of `parts` and `due_date`.
     `encoding` is for a text file in neither Unicode nor Windows-1252.
     `column` says what a table's columns and rows hold, as in {"unit_time (s)": "Takt"}.
     """
     shop = read_source(source, encoding=encoding, column=column, **overrides)
-    if shop.table and shop.missing:
-        name = shop.missing[0]
-        raise InputError(f"{source}: {name}: is missing; give --{name.replace('_', '-')}")
+    if shop.missing and shop.may_lack_orders:
+        raise InputError(
+            f"{source}: {shop.missing[0]}: is missing; give {_as_flag(shop.missing[0])}"
+        )
     return shop.instance()
 
 
 def load_for_any_date(source: str | Path, **options: Any) -> Instance:
     """As `load_instance`, for a due date that is yet to be found: the source need not give one."""
     shop = read_source(source, **options)
-    if "parts" in shop.missing:
-        raise InputError(f"{source}: parts: is missing; give --parts")
+    if lacking := [name for name in shop.missing if name != "due_date"]:
+        raise InputError(f"{source}: {lacking[0]}: is missing; give {_as_flag(lacking[0])}")
     return shop.instance(**shop.stand_ins())
 
 
@@ -115,27 +160,39 @@ def read_source(
 ) -> ShopFile:
     """The first step of `load_instance`, with the same arguments."""
     given = {key: value for key, value in overrides.items() if value is not None}
-    table = None
+    is_a_table = Path(source).suffix.lower() in TABLE_ENDINGS
+    table = book = None
     with noting_warnings() as warned:
-        if Path(source).suffix.lower() in TABLE_ENDINGS:
-            from .shops.machines import read_shop  # only a table needs its readers
+        if needs_reading(given.get("orders")):
+            book, column = _read_book(given.pop("orders"), encoding, column, is_a_table)
+        if is_a_table:
+            from .shops.reading import read_shop  # only a table needs its readers
 
-            table = read_shop(Path(source), encoding, column, given)
+            with_orders = given | {"orders": book.orders} if book else given
+            table = read_shop(
+                Path(source), encoding, column, with_orders, book.chosen if book else ()
+            )
         elif column and set(column) != {IGNORE}:
             raise InputError(f"--column: is for a table, and {source} is none")
         fields = table.fields if table else _read_document(str(source), encoding)
-        if isinstance(given.get("orders"), str | Path):
-            given["orders"] = _read_orders(str(given["orders"]), encoding)
-    if "orders" in given:
-        fields = {key: value for key, value in fields.items() if key not in ORDER_KEYS}
-    return ShopFile(str(source), fields, table, given, tuple(warned))
+    origins = table.origins if table else {}
+    if book:
+        shop = {key: value for key, value in fields.items() if key not in ORDER_KEYS}
+        fields, of_the_book = book.put_into(shop)
+        origins = {where: at for where, at in origins.items() if where[0] != "orders"} | of_the_book
+    return ShopFile(str(source), fields, origins, table, given, tuple(warned))
 
 
-def _read_orders(source: str, encoding: str | None) -> Any:
-    fields = _read_document(source, encoding)
-    if "orders" not in fields:
-        raise InputError(f"{source}: orders: is missing")
-    return fields["orders"]
+def _read_book(
+    orders: Any, encoding: str | None, column: Choices | None, shop_is_a_table: bool
+) -> tuple["Book", Choices]:
+    """The book, and those choices of columns that are left for the shop."""
+    from .shops.orders import divide_choices, read_book
+
+    own, others = divide_choices(column or {})
+    if not shop_is_a_table:
+        others = {key: others[key] for key in others.keys() - own.keys()}
+    return read_book(orders, encoding, own, optional=others), others
 
 
 def _read_document(source: str, encoding: str | None) -> dict[str, Any]:

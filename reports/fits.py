@@ -24,7 +24,9 @@ def print_fit(fit: Fit) -> None:
         if place:
             console.print()
         count = plural(len(machine.readings.times) - len(machine.outliers), "reading")
-        heading = f"{machine.name}: {_shape(machine)}; {count}, scatter {machine.noise:.1%}"
+        heading = (
+            f"{machine.readings.title}: {_shape(machine)}; {count}, scatter {machine.noise:.1%}"
+        )
         console.print(Text(printable(heading), "bold"))
         rows = [_row(machine, key, fit.time_unit) for key in VALUES]
         console.print(table(["Key", "Fitted", "95% interval"], rows, left=1))
@@ -67,7 +69,9 @@ def fit_chart(fit: Fit) -> "Figure":
         _draw(axes, machine)
         axes.spines[["top", "right"]].set_visible(False)
         axes.ticklabel_format(useOffset=False, scilimits=(-5, 9))
-        axes.set_title(f"{label(machine.name)}: {_shape(machine)}", loc="left", **as_text())
+        axes.set_title(
+            f"{label(machine.readings.title)}: {_shape(machine)}", loc="left", **as_text()
+        )
         axes.set_xlabel("Part")
         axes.set_ylabel("Time" + (f" ({fit.time_unit})" if fit.time_unit else ""), **as_text())
         entries |= {

@@ -1,17 +1,18 @@
 """What `flowbatch check` says of a shop or timings: each value as it was read, and its source."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, timedelta
 
 from rich.console import Console
 from rich.text import Text
 
-from ..data import Instance, Machine
+from ..data import Instance, Machine, Order
 from ..data.by_item import entries
 from ..data.calendar import Calendar
 from ..data.readings import Readings, Timings
 from ..data.settling import BY_ITEM_KEYS
 from ..data.sources import ShopFile
+from ..data.validation import Location
 from .terminal import narrow_console, print_warnings, table
 from .wording import plural, printable
 from .wording.times import day, in_full, length
@@ -20,6 +21,7 @@ from .wording.words import short
 MOST_READINGS = 250  # of one operator; of more, only the first and the last are shown
 AT_EACH_END = 20
 WEEK = 7
+Value = tuple[tuple[str, ...], str]  # a key and perhaps an item, and the value in words
 _HEADINGS = ["Key", "Read as", "From"]
 _FORMULATIONS = {
     "physical": "times as a stopwatch shows them",
@@ -42,24 +44,24 @@ _MEANINGS = {
 
 
 def print_shop(file: ShopFile, shop: Instance, warnings: Sequence[str]) -> None:
-    """The order and the calendar, each machine, and the open hours of the first week."""
+    """The settings, each machine, any orders, and the open hours of the first week."""
     console = narrow_console()
-    _print_title(console, f"{file.source}: a shop of {plural(len(shop.machines), 'machine')}")
-    rows = [
-        (key, "not given", f"give --{key.replace('_', '-')}")
-        if key in file.missing
-        else (key, words, file.origin(key) or "default")
-        for key, words in _settings(shop)
+    has_book = shop.orders and not file.missing
+    with_book = f", with {plural(len(shop.orders), 'order')}" if has_book else ""
+    machines = plural(len(shop.machines), "machine")
+    _print_title(console, f"{file.source}: a shop of {machines}{with_book}")
+    rows = [(key, "not given", f"give --{key.replace('_', '-')}") for key in file.missing]
+    rows += [
+        (where[0], words, file.origin(*where) or "default")
+        for where, words in _settings(shop)
+        if where[0] not in file.missing
     ]
     console.print(table(_HEADINGS, rows, left=3))
     for number, machine in enumerate(shop.machines):
-        origin = file.origin("name", number)
-        console.print()
-        _print_title(
-            console, f"Machine {number + 1}: {machine.name}" + f" ({origin})" * bool(origin)
-        )
-        rows = [(key, words, file.origin(key, number)) for key, words in _values(machine, shop)]
-        console.print(table(_HEADINGS, rows, left=3))
+        title = f"Machine {number + 1}: {machine.name}"
+        _print_record(console, file, ("machines", number), title, _values(machine, shop))
+    for number, order in enumerate(shop.orders if has_book else ()):
+        _print_record(console, file, ("orders", number), f"Order {order.name}", _order(order, shop))
     if calendar := shop.calendar:
         console.print()
         _print_title(console, "Open hours of the first week")
@@ -71,14 +73,13 @@ def print_shop(file: ShopFile, shop: Instance, warnings: Sequence[str]) -> None:
 def print_timings(timings: Timings, warnings: Sequence[str]) -> None:
     """The columns that were read, and each operator's readings."""
     console = narrow_console()
-    _print_title(
-        console, f"{timings.path}: timings of {plural(len(timings.operators), 'operator')}"
-    )
+    names = {readings.name for readings in timings.operators}
+    _print_title(console, f"{timings.path}: timings of {plural(len(names), 'operator')}")
     console.print(table(["Key", "Column"], timings.columns.items(), left=2))
     for readings in timings.operators:
         count, made = plural(len(readings.times), "reading"), short(readings.made)
         console.print()
-        _print_title(console, f"{readings.name}: {count}; the last part made is number {made}")
+        _print_title(console, f"{readings.title}: {count}; the last part made is number {made}")
         rows = list(_readings(readings, timings.unit))
         if len(rows) > MOST_READINGS:
             rows[AT_EACH_END:-AT_EACH_END] = [("…", "…", "…")]
@@ -93,6 +94,20 @@ def _print_title(console: Console, title: str) -> None:
     console.print(Text(printable(title), "bold"))
 
 
+def _print_record(
+    console: Console, file: ShopFile, record: Location, title: str, values: Iterable[Value]
+) -> None:
+    """A machine or an order."""
+    name_from = file.origin(*record, "name")
+    console.print()
+    _print_title(console, f"{title} ({name_from})" if name_from else title)
+    rows = []
+    for (key, *item), words in values:
+        rate_from = file.origin(*record, "learning_rate", *item) if key == "learning" else ""
+        rows.append((key, words, rate_from or file.origin(*record, key, *item)))
+    console.print(table(_HEADINGS, rows, left=3))
+
+
 def _print_ignored(console: Console, areas: Sequence[str]) -> None:
     if areas:
         console.print(f"\nComments, and cells to ignore: {', '.join(areas)}.")
@@ -102,35 +117,59 @@ def _time(value: float, unit: str | None) -> str:
     return f"{short(value)} {unit}" if unit else short(value)
 
 
-def _settings(shop: Instance) -> Iterator[tuple[str, str]]:
-    working_time = f"{_time(shop.due_date, shop.time_unit)} of working time"
-    calendar = shop.calendar
-    yield "formulation", f"{shop.formulation}: {_FORMULATIONS[shop.formulation]}"
-    yield "time_unit", shop.time_unit or "none; all times are in one unit"
-    yield "parts", plural(shop.parts, "part")
-    yield "whole_parts", "whole parts only" if shop.whole_parts else "a batch may hold fractions"
+def _settings(shop: Instance) -> Iterator[Value]:
+    yield ("formulation",), f"{shop.formulation}: {_FORMULATIONS[shop.formulation]}"
+    yield ("time_unit",), shop.time_unit or "none; all times are in one unit"
+    if not shop.orders:
+        yield ("parts",), plural(shop.parts, "part")
+        yield ("due_date",), _due(shop.due_date, shop)
+    yield ("whole_parts",), "whole parts only" if shop.whole_parts else "a batch may hold fractions"
     for key in BY_ITEM_KEYS:
         for item, value in entries(getattr(shop, key)).items():
             if value is not None:
-                yield key, ": ".join([*item, _in_words(key, value, shop.time_unit)])
-    if calendar is None:
-        yield "due_date", f"after {working_time}"
-        return
-    yield "start_date", in_full(calendar.start_date)
-    yield "due_date", f"{in_full(calendar.end_at(shop.due_date))}, after {working_time}"
-    yield "shifts", ", ".join(shop.shifts) or "all day"
-    yield "breaks", ", ".join(shop.breaks) or "none"
-    yield "workdays", ", ".join(shop.workdays)
-    yield "holidays", ", ".join(f"{day(each)} {each.year}" for each in shop.holidays) or "none"
+                yield (key, *item), ": ".join([*item, _in_words(key, value, shop.time_unit)])
+    if shop.start_date:
+        holidays = ", ".join(f"{day(each)} {each.year}" for each in shop.holidays)
+        forgets = "forget" if shop.forget_when_closed else "do not forget"
+        yield ("start_date",), in_full(shop.start_date)
+        yield ("shifts",), ", ".join(shop.shifts) or "all day"
+        yield ("breaks",), ", ".join(shop.breaks) or "none"
+        yield ("workdays",), ", ".join(shop.workdays)
+        yield ("holidays",), holidays or "none"
+        yield ("forget_when_closed",), f"operators {forgets} in closed hours"
 
 
-def _values(machine: Machine, shop: Instance) -> Iterator[tuple[str, str]]:
+def _values(machine: Machine, shop: Instance) -> Iterator[Value]:
     for key, field in Machine.model_fields.items():
         for item, value in entries(getattr(machine, key)).items():
             if key != "name" and value != field.default:
-                learns = key == "unit_time" and machine.learning
+                gradients = entries(machine.learning)
+                learns = key == "unit_time" and gradients.get(item, any(gradients.values()))
                 words = _in_words("first_time" if learns else key, value, shop.time_unit)
-                yield key, ": ".join([*item, words])
+                yield (key, *item), ": ".join([*item, words])
+
+
+def _order(order: Order, shop: Instance) -> Iterator[Value]:
+    if order.item:
+        yield ("item",), order.item
+    yield ("parts",), plural(order.parts, "part")
+    if order.release_date:
+        release = _working_time(order.release_date, shop)
+        if calendar := shop.calendar:
+            release = f"{in_full(calendar.start_at(order.release_date))}, {release}"
+        yield ("release_date",), f"may start {release}"
+    yield ("due_date",), _due(order.due_date, shop)
+    if order.weight != 1:
+        yield ("weight",), f"a part costs {short(order.weight)} times as much to hold"
+
+
+def _due(time: float, shop: Instance) -> str:
+    on_the_clock = f"{in_full(shop.calendar.end_at(time))}, " if shop.calendar else ""
+    return on_the_clock + _working_time(time, shop)
+
+
+def _working_time(time: float, shop: Instance) -> str:
+    return f"after {_time(time, shop.time_unit)} of working time"
 
 
 def _in_words(key: str, value: float, unit: str | None) -> str:

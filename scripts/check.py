@@ -24,6 +24,10 @@ def run_check(source: str, shop: ShopFlags, edit: EditFlags) -> int:
         return FOUND if print_check(path, edit) else NONE_FOUND
     if edit != EditFlags():
         raise InputError(f"{'--extend' if edit.extend else '--set'}: is for a .sol file")
+    if _is_only_orders(path, shop):
+        raise InputError(
+            f"{source}: holds orders and no machines; give flowbatch check SHOP --orders {source}"
+        )
     if _is_timings(path, shop):
         from ..data.timings import read_timings
 
@@ -32,8 +36,7 @@ def run_check(source: str, shop: ShopFlags, edit: EditFlags) -> int:
         print_timings(timings, unseen(warned))
     else:
         file = read_source(source, **shop.keywords())
-        # A table may leave its order to the command line. Any other source must be whole.
-        instance = file.instance(**file.stand_ins() if file.table else {})
+        instance = file.instance(**file.stand_ins() if file.may_lack_orders else {})
         print_shop(file, instance, unseen(remarks(instance)))
     return FOUND
 
@@ -43,6 +46,14 @@ def _is_a_result(path: Path, encoding: str | None) -> bool:
         return path.suffix.lower() == ".sol"
     content = read_json(path, MAX_BYTES, encoding)
     return not (isinstance(content, dict) and content.keys() & {"machines", "parts", "due_date"})
+
+
+def _is_only_orders(path: Path, shop: ShopFlags) -> bool:
+    if path.suffix.lower() not in TABLE_ENDINGS or shop.column:
+        return False
+    from ..data.shops.orders import has_only_orders
+
+    return has_only_orders(path, shop.encoding)
 
 
 def _is_timings(path: Path, shop: ShopFlags) -> bool:

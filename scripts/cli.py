@@ -103,11 +103,14 @@ def evaluate(
 @command
 def init(
     file: Annotated[Path, typer.Argument(help="A new .toml, .json, .csv or .xlsx file.")],
+    orders: Annotated[
+        bool, typer.Option("--orders", help="With an order book, and times by item.")
+    ] = False,
 ) -> int:
     """Write a commented starter for your own shop."""
     from ..data.starter import write_starter
 
-    write_starter(file)
+    write_starter(file, orders)
     say(f"Wrote {file}. Put in your own numbers, then: flowbatch solve {file}")
     return FOUND
 
@@ -116,7 +119,7 @@ def init(
 @command
 def fit(
     timings: Annotated[
-        Path, typer.Argument(help="A .csv or .xlsx of time, and machine, part, break_before.")
+        Path, typer.Argument(help="A .csv or .xlsx of time, and machine, item, part, break_before.")
     ],
     into: Annotated[
         str | None, typer.Option(help="A shop to copy with the fitted values.", metavar="SHOP")

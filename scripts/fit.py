@@ -33,7 +33,7 @@ def run_fit(
         print(fitted.to_json(), end="")
         for machine in fitted.machines:
             for warning in machine.warnings:
-                say(f"Warning: {machine.name}: {warning}")
+                say(f"Warning: {machine.readings.title}: {warning}")
     else:
         print_fit(fitted)
     if plot:

@@ -1,5 +1,6 @@
-"""A shop as a table: a row for each machine, and settings such as `parts, 60` around them.
+"""A shop as tables: its machines, perhaps its orders, and settings such as `parts, 60`.
 
-`machines` reads the file, in the order in which its cells are taken from the ledger: the table,
-then the `settings` and their `hours`, and last the `leftovers`. `rewriting` writes such a file.
+`reading` takes a file's cells from the ledger in turn: the `machines`, the `orders`, the `settings`
+and their `hours`, and last the `leftovers`. `items` joins the rows of each machine into one.
+`rewriting` writes such a file.
 """

@@ -35,9 +35,10 @@ def rows_of_settings(rows: list[Line]) -> set[int]:
     return found
 
 
-def explain(ledger: Ledger, sheet: Sheet, given: Collection[str], cells: Line) -> str:
+def explain(ledger: Ledger, given: Collection[str], cells: Line) -> str:
     """Advice on the unread `cells` of one row, in a shop for which the keys `given` are known."""
     label, where = cells[0], f"{area(cells)} ({quoted(cells)})"
+    sheet = next(sheet for sheet in ledger.sheets if sheet.name == label.sheet)
     heading = SETTINGS.heading(label)
     name = heading.column.name if heading else ""
     lacks_hours = name in ("shifts", "workdays") and name not in given and len(cells) > 1
@@ -52,7 +53,8 @@ def explain(ledger: Ledger, sheet: Sheet, given: Collection[str], cells: Line) -
     guess = SETTINGS.likely_meant(label.text, MISSPELT_LABEL, keys_only=True)
     if guess is None or len(cells) < 2 or SETTINGS.is_word(label.text):
         return ""
-    if fits(guess, cells[1]) or "_" in label.text:
+    is_another_word = guess.name == "bundle"  # as Bundles is, which counts them
+    if (fits(guess, cells[1]) and not is_another_word) or "_" in label.text:
         raise ledger.error(
             f"row {label.row}: unknown setting {label.text!r}; did you mean {guess.name}? "
             f"Give {flag(guess.name, label)} or {flag(IGNORE, label)}"

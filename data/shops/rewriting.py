@@ -3,31 +3,34 @@
 import csv
 import io
 import warnings
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from ..by_item import ALL
+from ..changes import Changes
 from ..files import WORKBOOK_ENDINGS, as_typed, never_a_formula, write_csv
+from ..settling import BY_ITEM_KEYS
 from ..tables.cells import Cell, filled
 from ..text import read_text
 from ..units import Time, convert
-from .machines import ShopTable
+from .reading import ShopTable
 
-Changes = dict[int, dict[str, Any]]  # by a machine's place, its new values; None takes a key away
 Edits = dict[tuple[int, int], Any]  # by row and column, counted from 1
 Gap = tuple[int, int]  # the column before which new ones go, and their number
 
 
-def write_table(fields: dict[str, Any], target: Path) -> None:
-    """The settings, and under them a row for each machine."""
-    machines = fields["machines"]
-    keys = list(dict.fromkeys(key for machine in machines for key in machine))
+def write_table(fields: dict[str, Any], items: list[str], target: Path) -> None:
+    """The settings, and under them the machines and any orders."""
     rows = [
         [key, *(value if isinstance(value, list) else [value])]
         for key, value in fields.items()
-        if key != "machines" and value != []
+        if key not in ("machines", "orders") and value != [] and not isinstance(value, dict)
     ]
-    rows += [[], keys, *([machine.get(key) for key in keys] for machine in machines)]
+    rows += [[], *machine_table(fields, items)]
+    if "orders" in fields:
+        rows += [[], *order_table(fields["orders"])]
     if target.suffix.lower() in WORKBOOK_ENDINGS:
         import openpyxl
 
@@ -40,10 +43,42 @@ def write_table(fields: dict[str, Any], target: Path) -> None:
         _save_text(rows, "," if target.suffix.lower() == ".csv" else "\t", target)
 
 
+def machine_table(fields: dict[str, Any], items: list[str]) -> list[list[Any]]:
+    """A row for each machine, or for each of its `items` if they differ on it.
+
+    The rows of the first machine also hold the settings that are by item.
+    """
+    first, *others = fields["machines"]
+    first = first | {key: fields[key] for key in BY_ITEM_KEYS if isinstance(fields.get(key), dict)}
+    records = []
+    for number, machine in enumerate([first, *others], 1):
+        own_items = items if any(isinstance(value, dict) for value in machine.values()) else [None]
+        for item in own_items:
+            head = {"name": f"M{number}", "item": item} if items else {}
+            values = {key: v.get(item) if isinstance(v, dict) else v for key, v in machine.items()}
+            records.append(head | values)
+    return _with_header(records)
+
+
+def order_table(orders: list[dict[str, Any]]) -> list[list[Any]]:
+    numbered = [{"name": number} | order for number, order in enumerate(orders, 1)]
+    header, *rows = _with_header(numbered)
+    return [["order", *header[1:]], *rows]
+
+
+def _with_header(records: list[dict[str, Any]]) -> list[list[Any]]:
+    keys = list(dict.fromkeys(key for record in records for key in record))
+    keys = [key for key in keys if any(record.get(key) is not None for record in records)]
+    return [keys, *([record.get(key) for key in keys] for record in records)]
+
+
 def rewrite_table(
     source: Path, shop: ShopTable, changes: Changes, bare: bool, target: Path
 ) -> list[str]:
-    """Copy the table as a `physical` shop under `changes`, and return what the copy has lost."""
+    """Copy the table under `changes`, and return what the copy has lost.
+
+    A change for an item that has no row of its own is not made.
+    """
     edits, gap = _edits(shop, changes, bare)
     sheet = shop.machines.table.layout.sheet
     if sheet.name:
@@ -69,7 +104,7 @@ def _edits(shop: ShopTable, changes: Changes, bare: bool) -> tuple[Edits, Gap]:
     table, layout, edits = shop.machines, shop.machines.table.layout, Edits()
     new = {
         key: value
-        for values in changes.values()
+        for values in changes.machines.values()
         for key, value in values.items()
         if key not in table.headings and value is not None
     }
@@ -80,13 +115,14 @@ def _edits(shop: ShopTable, changes: Changes, bare: bool) -> tuple[Edits, Gap]:
     label = table.headings["unit_time"].cell
     foot = max(line[0].row for line in layout.sheet.rows if filled(line)) + 1
     edge = max(cell.column for cell in labels) + 1
-    gap = (edge, 0 if layout.transposed else len(new))
+    beside = layout.sheet.rows[label.row - 1 : table.rows[-1].line[0].row]
+    is_in_the_way = not layout.transposed and any(filled(row[edge - 1 :]) for row in beside)
+    gap = (edge, len(new) if is_in_the_way else 0)
     lines = {key: (foot if layout.transposed else edge) + n for n, key in enumerate(new)}
     for key, line in lines.items():
         unit = f" ({new[key].unit})" if isinstance(new[key], Time) else ""
         edits[(line, label.column) if layout.transposed else (label.row, line)] = key + unit
-    for place, values in changes.items():
-        cells = table.rows[place].cells
+    for cells, values in _changed_rows(shop, changes):
         for key, value in values.items():
             if isinstance(value, Time) and bare:
                 with suppress(ValueError):
@@ -97,15 +133,28 @@ def _edits(shop: ShopTable, changes: Changes, bare: bool) -> tuple[Edits, Gap]:
             elif value is not None:
                 row, column = cells["unit_time"].row, cells["unit_time"].column
                 edits[(lines[key], column) if layout.transposed else (row, lines[key])] = value
-    if "formulation" in shop.settings:
-        cell = shop.settings["formulation"][0]
-        whole = layout.sheet.rows[cell.row - 1][cell.column - 1].text  # it may hold the label too
-        column = cell.column + gap[1] * (cell.column >= edge)
-        edits[cell.row, column] = whole.replace(cell.text, "physical")
-    else:
-        row, column = foot + len(new) * layout.transposed + 1, min(cell.column for cell in labels)
-        edits |= {(row, column): "formulation", (row, column + 1): "physical"}
+    row = foot + len(new) * layout.transposed
+    for key, value in changes.settings.items():
+        text = str(value).lower()
+        if key in shop.settings:
+            cell = shop.settings[key][0]
+            whole = layout.sheet.rows[cell.row - 1][cell.column - 1].text  # perhaps with its label
+            column = cell.column + gap[1] * (cell.column >= edge)
+            edits[cell.row, column] = whole.replace(cell.text, text)
+        else:
+            row, column = row + 1, min(cell.column for cell in labels)
+            edits |= {(row, column): key, (row, column + 1): text}
     return edits, gap
+
+
+def _changed_rows(
+    shop: ShopTable, changes: Changes
+) -> Iterator[tuple[dict[str, Cell], dict[str, Any]]]:
+    """The cells of each row that changes, and its new values."""
+    for (place, item), values in changes.machines.items():
+        for own_item, row in shop.rows[place].items():
+            if item in (ALL, own_item):
+                yield row.cells, values
 
 
 def _as_text(value: Any, mark: str) -> str:

@@ -9,7 +9,7 @@ from typing import get_args
 from ..dates import plain_text
 from ..fields import Formulation
 from ..shifts import SPAN
-from ..tables.cells import Cell, Line, filled
+from ..tables.cells import Cell, Line, filled, has_figure
 from ..tables.ledger import is_ignored, without_comment
 from ..tables.measures import Measure, measure_of
 from ..tables.vocabulary import Column, Heading, Rank, Vocabulary, key
@@ -25,11 +25,13 @@ SHIFTS = Column(
 SETTINGS = Vocabulary(
     Column("formulation", "word"),
     Column("parts", "count", "number of parts|quantity|qty|order quantity|order qty|order size"),
-    Column("due_date", "time", "due|deadline|delivery date"),
+    Column("due_date", "moment", "due|deadline|delivery date"),
     Column("deterioration", "share", "deterioration rate"),
     Column("min_batch", "count", "min batch size|minimum batch|minimum batch size"),
     Column("max_batch", "count", "max batch size|maximum batch|maximum batch size"),
     Column("whole_parts", "word"),
+    Column("bundle", "count", "bundle size|bundle quantity|bundle qty"),
+    Column("forget_when_closed", "word"),
     Column("time_unit", "word", "time units|unit of time"),
     Column("start_date", "date"),
     SHIFTS,
@@ -219,14 +221,20 @@ def _continues(setting: Setting, cells: Line, range_heads: Line) -> bool:
 def _upright(rows: list[Line]) -> Iterator[Line]:
     """`rows`, with a row of labels over a row of values made into a row for each pair."""
     is_taken = False
-    for row, under in pairwise([*rows, []]):
+    for row, under, third in zip(rows, [*rows[1:], []], [*rows[2:], [], []], strict=False):
         if is_taken:
             is_taken = False
-        elif under and _are_labels_over_values(row, under):
+        elif under and _are_labels_over_values(row, under) and not _goes_on(under, third):
             yield from ([label, value] for label, value in zip(row, under, strict=True))
             is_taken = True
         else:
             yield row
+
+
+def _goes_on(values: Line, under: Line) -> bool:
+    """Whether a row of values has another like it under it, as in a table of orders."""
+    stacks = [(cell, below) for cell, below in zip(values, under, strict=False) if not cell.empty]
+    return has_figure(under) and all(cell.is_figure or cell.is_date for _, cell in stacks[:2])
 
 
 def _are_labels_over_values(row: Line, under: Line) -> bool:

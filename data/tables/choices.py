@@ -1,7 +1,7 @@
 """--column KEY=HEADING: the user's word on what a column or a row holds."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -42,16 +42,19 @@ def require_known_keys(choices: Choices | None, *vocabularies: Vocabulary) -> No
             raise InputError(f"--column {name}: {heading.measure.unknown!r} is not understood")
         if not heading and name != IGNORE:
             known = [*(column.name for each in vocabularies for column in each.columns), IGNORE]
+            known = list(dict.fromkeys(known))
             guess = nearest(name, known)
             advice = f"did you mean {guess}?" if guess else f"use {', '.join(known)}"
             raise InputError(f"--column: unknown key {name!r}; {advice}")
 
 
-def require_headings(path: Path, sheets: list[Sheet], choices: Choices | None) -> None:
-    """Refuse a choice that no cell has taken. What is to be ignored may be absent."""
+def require_headings(
+    path: Path, sheets: list[Sheet], choices: Choices | None, optional: Collection[str] = ()
+) -> None:
+    """Refuse a choice that no cell has taken, unless it is `optional` or to be ignored."""
     cells = [cell for sheet in sheets for row in sheet.rows for cell in row] if choices else []
     for name, heading in pairs(choices):
-        if name != IGNORE and not any(cell.alias == name for cell in cells):
+        if name not in (IGNORE, *optional) and not any(cell.alias == name for cell in cells):
             texts = {folded(cell.text): cell.text for cell in filled(cells) if not cell.is_figure}
             guess = nearest(heading, texts)
             advice = f"; did you mean {texts[guess]!r}?" if guess else ""

@@ -26,9 +26,11 @@ class Layout:
     header: Line
     under: list[Line]
     body: list[Line]
+    sheet_prefix: str  # for a message, as the ledger gives it
 
     def place(self, line: Line) -> str:
-        return f"column {letters(line[0].column)}" if self.transposed else f"row {line[0].row}"
+        own = f"column {letters(line[0].column)}" if self.transposed else f"row {line[0].row}"
+        return self.sheet_prefix + own
 
 
 class Merit(NamedTuple):
@@ -47,9 +49,10 @@ class Header:
     transposed: bool = False
 
 
-def find_layout(ledger: Ledger, vocabulary: Vocabulary, other_rows: OtherRows) -> Layout:
-    """The first table among the cells that are still unread."""
-    sheets = [ledger.unread(sheet) for sheet in ledger.sheets if sheet.rows and not sheet.hidden]
+def find_layout(
+    ledger: Ledger, sheets: list[Sheet], vocabulary: Vocabulary, other_rows: OtherRows
+) -> Layout:
+    """The first table on these sheets."""
     if not sheets:
         raise ledger.error(_no_header(vocabulary, []))
     found = [(sheet, best_header(sheet, vocabulary)) for sheet in sheets]
@@ -69,10 +72,14 @@ def find_layout(ledger: Ledger, vocabulary: Vocabulary, other_rows: OtherRows) -
         [cell.emptied() for cell in row[span]] if row[0].row in others and n != top else row[span]
         for n, row in enumerate(rows)
     ]
+    below = range(top + 1, len(rows))
+    ends = (n for n in below if rows[n][0].row not in others and _ends(rows[n], span, vocabulary))
+    lines = lines[: next(ends, None)]
     has_above = top > 0 and not has_figure(lines[top - 1])
     above = lines[top - 1] if has_above else [cell.emptied() for cell in lines[top]]
     under = _rows_under(lines, top, vocabulary)
-    return Layout(sheet, header.transposed, above, lines[top], under, lines[top + 1 + len(under) :])
+    body, prefix = lines[top + 1 + len(under) :], ledger.sheet_prefix(sheet.name)
+    return Layout(sheet, header.transposed, above, lines[top], under, body, prefix)
 
 
 def best_header(sheet: Sheet, vocabulary: Vocabulary) -> Header:
@@ -127,6 +134,12 @@ def _merit(line: Line, vocabulary: Vocabulary) -> Merit:
     return Merit(has_required or is_chosen, is_complete, len(sure))
 
 
+def _ends(row: Line, span: slice, vocabulary: Vocabulary) -> bool:
+    """Whether the header of the table's neighbour stands in `row`, under the table."""
+    is_under = bool(filled(row[span][:-1]))
+    return is_under and not has_figure(row) and vocabulary.heads_its_neighbour(row)
+
+
 def _over_numbers(rows: list[Line], number: int) -> Line:
     """The cells of a row of words that have a number or a date under them."""
     if number + 1 >= len(rows) or has_figure(rows[number]):
@@ -140,7 +153,7 @@ def _over_numbers(rows: list[Line], number: int) -> Line:
 def _turned(rows: list[Line], labels: int, vocabulary: Vocabulary, others: set[int]) -> list[Line]:
     """The columns of a table whose headings run down the column `labels`."""
     rows = [row for row in rows if row[0].row not in others and filled(row)]
-    known = [number for number, row in enumerate(rows) if vocabulary.heading(row[labels])]
+    known = [number for number, row in enumerate(rows) if _labels_a_row(row, labels, vocabulary)]
     first, last = (known[0], known[-1]) if known else (0, len(rows) - 1)
 
     def adjoins(upper: int) -> bool:
@@ -165,6 +178,13 @@ def _turned(rows: list[Line], labels: int, vocabulary: Vocabulary, others: set[i
     ]
 
 
+def _labels_a_row(row: Line, labels: int, vocabulary: Vocabulary) -> bool:
+    """The heading of an aside does so only beside the other rows, as an unknown one does."""
+    heading = vocabulary.heading(row[labels])
+    is_sure = heading is not None and not (heading.column.aside and heading.column.numeric)
+    return is_sure and not vocabulary.heads_its_neighbour(row)
+
+
 def _span(rows: list[Line], top: int, vocabulary: Vocabulary) -> slice:
     """The columns of the table, and one more on each side, which may have lost its heading.
 
@@ -186,6 +206,8 @@ def _span(rows: list[Line], top: int, vocabulary: Vocabulary) -> slice:
         columns = known_columns(cells, vocabulary)
         if not vocabulary.missing(columns) and not vocabulary.missing(seen):
             break
+        if vocabulary.heads_its_neighbour(cells):
+            continue
         is_needed = len(vocabulary.missing(columns)) < len(vocabulary.required)
         if is_needed or (columns and not has_figure(cells)):
             places += block

@@ -58,6 +58,14 @@ class Ledger:
     def error(self, message: str) -> InputError:
         return InputError(f"{self.path}: {message}")
 
+    def sheet_prefix(self, name: str) -> str:
+        """What a message puts before a row or a cell, unless that is on the sheet in view."""
+        return "" if name == self.sheets[0].name else f"sheet {name!r}, "
+
+    def unread_sheets(self) -> list[Sheet]:
+        """Those on which a table may stand."""
+        return [self.unread(sheet) for sheet in self.sheets if sheet.rows and not sheet.hidden]
+
     def unread(self, sheet: Sheet) -> Sheet:
         """`sheet` as the next reader finds it: empty wherever a cell is accounted for."""
         if not self._entered:
@@ -79,7 +87,8 @@ class Ledger:
             if not rows:
                 continue
             if sheet.name not in self._sheets_in_use:
-                self.warn(f"the sheet {sheet.name!r} is left out. It begins {quoted(rows[0])}.")
+                advice = self._advice.get(rows[0][0].position) or f"It begins {quoted(rows[0])}."
+                self.warn(f"the sheet {sheet.name!r} is left out. {advice}")
                 continue
             messages = [self._left_out(cells, explain) for cells in rows]
             for message in messages[:MOST_NAMED]:
@@ -104,7 +113,7 @@ class Ledger:
         return before
 
     def _left_out(self, cells: Line, explain: Callable[[Line], str]) -> str:
-        where = f"{area(cells)} ({quoted(cells)})"
+        where = f"{self.sheet_prefix(cells[0].sheet)}{area(cells)} ({quoted(cells)})"
         if any(cell.struck for cell in cells):
             return f"{where} is struck through, and left out."
         if cells[0].is_comment:

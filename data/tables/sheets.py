@@ -3,13 +3,16 @@
 import csv
 import io
 import re
+from collections.abc import Collection
+from itertools import zip_longest
 from pathlib import Path
+from typing import Any
 
 from ..errors import InputError
 from ..files import WORKBOOK_ENDINGS, as_typed
 from ..text import read_text
 from . import Choices
-from .cells import MAX_COLUMNS, MAX_ROWS, Sheet, past_limits
+from .cells import MAX_COLUMNS, MAX_ROWS, Sheet, past_limits, plain
 from .choices import pairs, require_headings, with_choices
 from .layout import best_header
 from .ledger import Ledger
@@ -18,15 +21,26 @@ from .workbook import workbook_sheets
 
 
 def open_ledger(
-    path: Path, vocabulary: Vocabulary, encoding: str | None = None, choices: Choices | None = None
+    path: Path,
+    vocabulary: Vocabulary,
+    encoding: str | None = None,
+    choices: Choices | None = None,
+    optional: Collection[str] = (),
 ) -> Ledger:
-    """The sheets of a file. Text is split at the mark that gives `vocabulary` the best header."""
+    """The sheets of a file. Text is split at the mark that gives `vocabulary` the best header.
+
+    `optional` are the keys of those `choices` that may be meant for another file.
+    """
     readings = [with_choices(sheets, choices) for sheets in readings_of(path, encoding, MAX_ROWS)]
-    return best_reading(path, readings, vocabulary, choices)
+    return best_reading(path, readings, vocabulary, choices, optional)
 
 
 def best_reading(
-    path: Path, readings: list[list[Sheet]], vocabulary: Vocabulary, choices: Choices | None
+    path: Path,
+    readings: list[list[Sheet]],
+    vocabulary: Vocabulary,
+    choices: Choices | None,
+    optional: Collection[str] = (),
 ) -> Ledger:
     by_letter = any(re.fullmatch("[A-Z]{1,2}", heading) for _, heading in pairs(choices))
     if by_letter:  # with no header to tell by, text is split wherever it can be
@@ -34,7 +48,7 @@ def best_reading(
     sheets = readings[0]
     if len(readings) > 1:
         sheets = max(readings, key=lambda sheets: best_header(sheets[0], vocabulary).merit)
-    require_headings(path, sheets, choices)
+    require_headings(path, sheets, choices, optional)
     return Ledger(path, sheets)
 
 
@@ -47,6 +61,14 @@ def readings_of(path: Path, encoding: str | None, most_rows: int) -> list[list[S
     if declared := re.match(r'"?sep=(.)"?[ \t]*\n', text, re.IGNORECASE):  # Excel's own hint
         text, separators = text[declared.end() - 1 :], [declared[1]]
     return [[_split(path, text, separator, most_rows)] for separator in separators]
+
+
+def sheet_of_columns(source: Any) -> Sheet:
+    """The sheet of a DataFrame, or of a mapping from headings to columns."""
+    columns = [[heading, *cells] for heading, cells in source.items()]
+    if len(columns) == 1:  # a missing value is a skipped reading, and not an empty row
+        columns = [[value if plain(value) != "" else "-" for value in columns[0]]]
+    return Sheet.of(zip_longest(*columns))
 
 
 def _split(path: Path, text: str, separator: str, most_rows: int) -> Sheet:

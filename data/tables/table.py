@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from . import IGNORE
-from .cells import Cell, Line, filled, has_figure, quoted
+from .cells import Cell, Line, Sheet, filled, has_figure, quoted
 from .choices import flag
 from .columns import TableColumn, find_columns
 from .layout import Layout, OtherRows, find_layout, offer
@@ -79,10 +79,14 @@ class Entries:
 
 
 def find_table(
-    ledger: Ledger, vocabulary: Vocabulary, other_rows: OtherRows = lambda rows: set()
+    ledger: Ledger,
+    vocabulary: Vocabulary,
+    other_rows: OtherRows = lambda rows: set(),
+    sheet: Sheet | None = None,
 ) -> Table:
     """The first table with the columns of `vocabulary`, among the cells that are still unread."""
-    layout = find_layout(ledger, vocabulary, other_rows)
+    sheets = [sheet] if sheet else ledger.unread_sheets()
+    layout = find_layout(ledger, sheets, vocabulary, other_rows)
     lines = entry_lines(ledger, layout, vocabulary)
     return Table(ledger, vocabulary, layout, lines, find_columns(ledger, layout, lines, vocabulary))
 
@@ -141,13 +145,21 @@ def _row(table: Table, line: Line, mark: str | None, doubts: dict[str, list[str]
         try:
             value = value_of(cell, heading, mark, assumed)
         except ValueError as error:
-            raise table.ledger.error(f"{place}: {column.name}: {error}") from None
+            where = f"{place}: {_entry(table, line)}{column.name}"
+            raise table.ledger.error(f"{where}: {error}") from None
         table.ledger.apply([cell])
         if value is not None:
             values[column.name] = value
         for doubt in assumed:
             doubts.setdefault(f"{column.name}: {doubt}", []).append(place)
     return Row(place, values, cells, line)
+
+
+def _entry(table: Table, line: Line) -> str:
+    """Such as "order 1041: ", if the lines of this table go by their names."""
+    noun = table.vocabulary.entry
+    names = filled(line[column.place] for column in table.columns if column.kind == "name")
+    return f"{noun} {names[0].text:.60}: " if noun and names else ""
 
 
 def _is_struck(line: Line, columns: list[TableColumn]) -> bool:
@@ -163,7 +175,8 @@ def _without_rivals(table: Table) -> Table:
     def standing(column: TableColumn) -> tuple[int, ...]:
         assert column.heading is not None
         rank, word, measure = column.heading.rank, column.heading.word, column.heading.measure
-        if column.kind == "name" and word:  # any of them would do: Station before Station no
+        any_would_do = column.kind == "name" or column.heading.column.aside
+        if any_would_do and word:  # Station before Station no
             return rank, preferred.index(word), measure.pieces
         return (rank,)
 
@@ -193,7 +206,8 @@ def _require_columns(table: Table) -> None:
         guess = table.vocabulary.likely_meant(column.text)
         if guess is None or guess in present or table.vocabulary.is_word(column.text):
             continue
-        if guess.numeric and guess.kind != "stamp" and not guess.instead_of:  # it would be missed
+        is_dispensable = guess.kind == "stamp" or guess.instead_of or guess.aside
+        if guess.numeric and not is_dispensable:
             raise table.ledger.error(
                 f"unknown column {column.text!r}; did you mean {guess.name}? Give "
                 f"{flag(guess.name, column.cell)} or {flag(IGNORE, column.cell)}"

@@ -43,6 +43,7 @@ def without_totals(
         is_suspect = is_worded or is_unnamed
         tallies = [below_first] if line is lines[0] and is_suspect else [so_far, section]
         adds_up = any(tally.comes_to(numbers, or_mean=is_suspect) for tally in tallies)
+        adds_up &= not any(line[place].is_date for place in timed)  # a total is due on no day
         has_formula = any(line[place].sums for place in timed)
         where = f"{layout.place(line)} ({quoted(line)})"
         if re.fullmatch(_TOTAL, key(label)) or has_formula or (adds_up and is_suspect):

@@ -36,6 +36,8 @@ def value_of(cell: Cell, heading: Heading, mark: str | None, doubts: list[str]) 
     try:
         if kind == "stamp":
             return _stamp(cell, heading, mark, doubts)
+        if kind == "moment" and cell.is_date:
+            return cell.value
         if cell.is_date and (isinstance(cell.value, date) or cell.text[0].isdigit()):
             raise ValueError(f"must be a number, not a date ({cell.text[:40]})")
         if heading.column.timed:
@@ -158,7 +160,7 @@ def _time(cell: Cell, heading: Heading, mark: str | None, doubts: list[str]) -> 
         measure = _combined(own, heading.measure)
         time = _plain_time(number, measure)
     kind = heading.column.kind
-    if kind in ("time", "stamp") and (measure.rate or measure.per):
+    if kind in ("time", "moment", "stamp") and (measure.rate or measure.per):
         raise ValueError(f"is a length of time, and cannot be read as {heading.text!r} has it")
     is_for_a_lot = kind == "reading" and not measure.unknown
     if measure.batch and kind in ("part_time", "reading") and not is_for_a_lot:

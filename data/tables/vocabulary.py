@@ -24,6 +24,7 @@ Kind = Literal[
     "share",  # 0.01, or 1%
     "rate",  # of learning: 0.8, 80 or 80%
     "time",  # a length of time
+    "moment",  # a date, or a length of time from time zero
     "part_time",  # that of one part, which may be given as a rate or for 100 parts
     "reading",  # that of one part or one lot, which may have been skipped
     "stamp",  # a time of day
@@ -50,6 +51,8 @@ class Column:
 
     `words` are its other headings, between bars. `fallbacks` are vaguer ones, which serve only
     where no other column does. A table with this column can do without the column `instead_of`.
+    The heading of an `aside` is often there for people, over other things than its values. So
+    a near miss is no reason to refuse a table, and nor is a second such column.
     """
 
     name: str
@@ -58,14 +61,25 @@ class Column:
     fallbacks: str = ""
     required: bool = False
     instead_of: str = ""
+    aside: bool = False
 
     @property
     def timed(self) -> bool:
-        return self.kind in ("time", "part_time", "reading")
+        return self.kind in ("time", "moment", "part_time", "reading")
 
     @property
     def numeric(self) -> bool:
         return self.kind not in ("name", "word", "list", "date")
+
+
+# What is made: a column of machines, of orders and of timings alike.
+ITEM = Column(
+    "item",
+    "word",
+    "item name|item code|item no|item number|product|product name|product code|style|style no|"
+    "article|article no|sku|part name|model|artikel",
+    aside=True,
+)
 
 
 @dataclass(frozen=True)
@@ -86,10 +100,16 @@ class Heading:
 
 
 class Vocabulary:
-    """The columns of one kind of table, or the labels of its settings."""
+    """The columns of one kind of table, or the labels of its settings.
 
-    def __init__(self, *columns: Column) -> None:
-        self.columns = columns
+    Messages call a line an `entry`, if that is given, as in "order 1041". The table ends at the
+    header of its `neighbour`, which is another kind of table that may share its sheet.
+    """
+
+    def __init__(
+        self, *columns: Column, entry: str = "", neighbour: "Vocabulary | None" = None
+    ) -> None:
+        self.columns, self.entry, self.neighbour = columns, entry, neighbour
         self.required = [column.name for column in columns if column.required]
         self.words: dict[str, tuple[Column, Rank]] = {}  # each column's in order of preference
         for column in columns:
@@ -115,6 +135,17 @@ class Vocabulary:
         """The required columns for which none of these stands."""
         served = {name for column in present for name in (column.name, column.instead_of)}
         return [name for name in self.required if name not in served]
+
+    def heads_its_neighbour(self, cells: list[Cell]) -> bool:
+        """Whether `cells` are the header of the neighbour, if perhaps with a column unknown."""
+        if self.neighbour is None:
+            return False
+        own, theirs = (
+            {found.column for cell in cells if (found := vocabulary.heading(cell))}
+            for vocabulary in (self, self.neighbour)
+        )
+        is_theirs = len(theirs) > 1 and any(column.required for column in theirs)
+        return is_theirs and not any(column.required for column in own)
 
     def is_word(self, text: str) -> bool:
         """Whether `text` is a known name, whatever its brackets say."""

@@ -2,7 +2,7 @@
 
 `study` reads the table. `columns` has its vocabulary and decides what gives the times, and `lines`
 says which rows are whose parts. `cycles`, `stamps`, `elements` and `lots` each turn one other form
-into rows with the time of a part, and `numbering` counts those parts.
+into rows with the time of a part, `items` parts them by what is made, and `numbering` counts them.
 """
 
 from .study import divide_choices, read_timings

@@ -10,7 +10,7 @@ from ..tables.columns import TableColumn
 from ..tables.layout import offer
 from ..tables.table import Table
 from ..tables.values import magnitude, time_of_day
-from ..tables.vocabulary import Column, Rank
+from ..tables.vocabulary import ITEM, Column, Rank
 from .cycles import PREFIX
 
 COLUMNS = (
@@ -35,6 +35,7 @@ COLUMNS = (
     Column("machine", "name", "machine name|station|workstation|work centre|work center|maschine"),
     Column("operation", "name", "operation name|process"),
     Column("operator", "name", "name|operator name|operator id|worker|worker name|employee"),
+    ITEM,
     Column("element", "name", "work element|element description"),
     Column(
         "part",

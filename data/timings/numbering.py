@@ -28,7 +28,7 @@ def numbered(entries: Entries, name: str, rows: list[Row]) -> Readings:
                 f"{row.place}: break_before: another row has a break of {breaks[part]:g} before "
                 "the same part; give their sum once"
             )
-        if length is not None and not row.values.keys() & {"time", "part", "quantity"}:
+        if is_a_break(row):
             continue
         if "time" in row.values:
             timed.append((part, row))
@@ -52,6 +52,11 @@ def numbered(entries: Entries, name: str, rows: list[Row]) -> Readings:
     )
     _remark_on_running_totals(entries, readings)
     return readings
+
+
+def is_a_break(row: Row) -> bool:
+    """Whether `row` has a break, and no part."""
+    return "break_before" in row.values and not row.values.keys() & {"time", "part", "quantity"}
 
 
 def _time_cells(row: Row) -> Line:

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from dataclasses import replace
-from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -12,16 +11,17 @@ from ..files import TABLE_ENDINGS
 from ..machine import MAX_EXPERIENCE
 from ..readings import Timings
 from ..tables import IGNORE, Choices
-from ..tables.cells import Line, Sheet, area, plain, quoted
+from ..tables.cells import Line, area, quoted
 from ..tables.choices import require_known_keys, with_choices
 from ..tables.ledger import Ledger
-from ..tables.sheets import best_reading, readings_of
+from ..tables.sheets import best_reading, readings_of, sheet_of_columns
 from ..tables.table import Entries, Row, Table, find_table, read_entries
 from ..tables.vocabulary import Rank, Vocabulary
 from ..units import CLOCK, convert, unit_of
 from .columns import COLUMNS, with_one_source_of_times
 from .cycles import PREFIX, row_for_each_cycle, with_cycles
 from .elements import summed_by_cycle
+from .items import by_item, without_serial_numbers
 from .lines import by_operator, lines_of_parts
 from .lots import check_lots, with_times_per_part, without_other_counts
 from .numbering import numbered
@@ -43,7 +43,7 @@ def read_timings(
     """Read a table's file, a DataFrame, or a mapping from headings to columns."""
     require_known_keys(column, TIMINGS)
     table = with_one_source_of_times(_find_study(source, encoding, column))
-    table, ledger = without_other_counts(table), table.ledger
+    table, ledger = without_serial_numbers(without_other_counts(table)), table.ledger
     entries = read_entries(replace(table, lines=lines_of_parts(table)))
     ledger.close()
     rows = with_stamps_in_seconds(entries)
@@ -57,8 +57,10 @@ def read_timings(
     for name, own in groups.items():
         own = summed_by_cycle(ledger, [_in_unit(ledger, row, unit) for row in own])
         own = with_times_per_part(entries, own)
-        operators.append(numbered(entries, name or ledger.path.stem, own))
-        check_lots(entries, operators[-1])
+        for item, of_the_item in by_item(ledger, own).items():
+            readings = numbered(entries, name or ledger.path.stem, of_the_item)
+            operators.append(replace(readings, item=item))
+            check_lots(entries, readings)
     columns = _describe_columns(entries)
     return Timings(ledger.path, operators, unit, "" not in groups, columns, ledger.ignored_areas())
 
@@ -76,7 +78,7 @@ def _is_own_key(key: str) -> bool:
 
 def _find_study(source: Any, encoding: str | None, choices: Choices | None) -> Table:
     if hasattr(source, "items"):
-        path, readings = Path("timings"), [[_sheet_of_columns(source)]]
+        path, readings = Path("timings"), [[sheet_of_columns(source)]]
     elif isinstance(source, str | Path) and Path(source).suffix.lower() in TABLE_ENDINGS:
         path = Path(source)
         readings = readings_of(path, encoding, MAX_ROWS)
@@ -97,13 +99,6 @@ def _describe_columns(entries: Entries) -> dict[str, str]:
     for key, heading in entries.headings.items():
         cells.setdefault("time" if key.startswith(PREFIX) else key, []).append(heading.cell)
     return {key: f"{quoted(line)} in {area(line)}" for key, line in cells.items()}
-
-
-def _sheet_of_columns(source: Any) -> Sheet:
-    columns = [[heading, *cells] for heading, cells in source.items()]
-    if len(columns) == 1:  # a missing value is a skipped reading, and not an empty row
-        columns = [[value if plain(value) != "" else "-" for value in columns[0]]]
-    return Sheet.of(zip_longest(*columns))
 
 
 def _unit(ledger: Ledger, rows: list[Row]) -> str | None:

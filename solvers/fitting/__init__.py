@@ -21,9 +21,9 @@ def fit(timings: Any, *, encoding: str | None = None, column: Choices | None = N
     """Estimate each operator's learning curve from stopwatch readings.
 
     `timings` is a .csv or .xlsx file, a DataFrame or a dict of columns, with `time` and perhaps
-    `machine`, `part`, `quantity` and `break_before`. `column` says which column is which, as in
-    {"time": "Observed"}. An operator with too few readings is left out with a warning, and if that
-    leaves none, they are refused.
+    `machine`, `item`, `part`, `quantity` and `break_before`. Each item is fitted apart. `column`
+    says which column is which, as in {"time": "Observed"}. An operator with too few readings is
+    left out with a warning, and if that leaves none, they are refused.
     """
     from ...data.timings import read_timings  # only a fit needs the readers of tables
 
@@ -51,6 +51,6 @@ def _lack(readings: Readings) -> str:
         return ""
     found = f"{count}" if count < LEAST_READINGS else f"{count}, of only {parts} part numbers"
     return (
-        f"{readings.name}: too few readings ({found}); a fit needs at least {LEAST_READINGS}, of "
+        f"{readings.title}: too few readings ({found}); a fit needs at least {LEAST_READINGS}, of "
         f"{LEAST_PARTS} different parts, and 30 or more serve it well"
     )

@@ -46,6 +46,11 @@ class MachineFit:
     readings: Readings = field(repr=False)
     curve: Curve = field(repr=False)
 
+    @property
+    def item(self) -> str | None:
+        """What was made, if the readings say."""
+        return self.readings.item or None
+
 
 @dataclass(frozen=True)
 class Fit:
@@ -63,7 +68,7 @@ class Fit:
     def to_json(self) -> str:
         machines = [
             {key: value for key, value in vars(machine).items() if key != "curve"}
-            | {"readings": len(machine.readings.times)}
+            | {"item": machine.item, "readings": len(machine.readings.times)}
             for machine in self.machines
         ]
         content = {"time_unit": self.time_unit, "machines": machines, "warnings": self.warnings}

@@ -4,7 +4,8 @@ from pathlib import Path
 from typing import Any
 
 from ...data import InputError
-from ...data.by_item import for_item
+from ...data.by_item import ALL, ByItem, for_item
+from ...data.changes import Changes
 from ...data.copying import Original, open_shop, require_shop_file, write_copy
 from ...data.errors import warn
 from ...data.instance import SUSPECT_LEARNING
@@ -12,7 +13,7 @@ from ...data.readings import Timings, plain_name
 from ...data.tables import Choices
 from ...data.units import Time, convert
 from ...data.validation import nearest
-from .result import Fit, MachineFit, figure
+from .result import VALUES, Fit, MachineFit, figure
 
 FAR = 10  # a unit time that changes by this factor is more likely in another unit
 
@@ -22,8 +23,21 @@ def write_shop(fit: Fit, source: str | Path, target: Path, column: Choices | Non
     shop = open_shop(source, column)
     matched = _matched(fit, shop)
     scale = _scale(fit.timings, shop)
-    changes = {place: _values(fitted, shop, place, scale) for place, fitted in matched.items()}
-    write_copy(shop, changes, target)
+    as_rates = _written_as_rates(matched, shop)
+    machines = {
+        (place, item): _values(fitted, shop, place, item, scale, place in as_rates)
+        for (place, item), fitted in matched.items()
+    }
+    settings: dict[str, Any] = {"formulation": "physical"}
+    forgets = any(fitted.forgetting_time for fitted in matched.values())
+    if forgets and shop.instance.calendar and not shop.instance.forget_when_closed:
+        settings["forget_when_closed"] = True
+    write_copy(shop, Changes(settings, machines), target)
+    if "forget_when_closed" in settings:
+        warn(
+            f"{target}: forget_when_closed is set, since a fitted forgetting_time is clock time, "
+            "nights included. So is that of every other machine in the copy."
+        )
     if shop.instance.formulation != "physical":
         warn(
             f"{target}: formulation is now physical, not {shop.instance.formulation}, since that "
@@ -34,22 +48,62 @@ def write_shop(fit: Fit, source: str | Path, target: Path, column: Choices | Non
             f"{target}: deterioration = {shop.instance.deterioration:g} comes on top of the "
             "fitted times. If the readings include it already, set it to 0."
         )
-    return [shop.instance.machines[place].name for place in sorted(matched)]
+    return [shop.instance.machines[place].name for place in sorted({p for p, _ in matched})]
 
 
-def _matched(fit: Fit, shop: Original) -> dict[int, MachineFit]:
-    """Each fitted operator, by the place of the machine with that name."""
+def _matched(fit: Fit, shop: Original) -> dict[tuple[int, str], MachineFit]:
+    """Each fit, by the place of its machine and by its item, as the shop spells that."""
+    items = {plain_name(item): item for item in shop.items}
+    matched: dict[tuple[int, str], MachineFit] = {}
+    strangers = []
+    for place, fitted in _by_machine(fit, shop):
+        if not (fitted.item and items):
+            item = _item_meant(fit, shop, place)
+        elif plain_name(fitted.item) in items:
+            item = items[plain_name(fitted.item)]
+        else:
+            strangers.append(fitted.item)
+            continue
+        if matched.setdefault((place, item), fitted) is not fitted:
+            raise InputError(
+                f"{shop.source}: has no items, and {fit.timings.path} has several for "
+                f"{fitted.name}; give the shop orders that name them, or time one item"
+            )
+    for item in dict.fromkeys(strangers):
+        lack = f"{shop.source}: has no item called {item!r}"
+        if not matched:
+            raise InputError(f"{lack}; use {', '.join(shop.items):.200}")
+        warn(f"{lack}, so its fit is left out.")
+    return matched
+
+
+def _item_meant(fit: Fit, shop: Original, place: int) -> str:
+    """That of readings which name none: all, unless the machine's values differ by item."""
+    machine = shop.instance.machines[place]
+    if not any(isinstance(getattr(machine, key), ByItem) for key in VALUES):
+        return ALL
+    ordered = {order.item for order in shop.instance.book}
+    if len(ordered) > 1:
+        raise InputError(
+            f"{shop.source}: {machine.name} has values by item; give {fit.timings.path} a column "
+            f"item with the shop's names: {', '.join(shop.items):.200}"
+        )
+    return ordered.pop()
+
+
+def _by_machine(fit: Fit, shop: Original) -> list[tuple[int, MachineFit]]:
+    """Each fit, with the place of the machine that has its name."""
     names = [plain_name(machine.name) for machine in shop.instance.machines]
     if not fit.timings.named and len(names) == 1:
-        return {0: fit.machines[0]}
-    matched, strangers = {}, []
+        return [(0, fitted) for fitted in fit.machines]
+    matched, strangers = [], []
     for fitted in fit.machines:
         name = plain_name(fitted.name)
         if names.count(name) > 1:
             raise InputError(f"{shop.source}: several machines are called {fitted.name!r}")
         if name in names:
-            matched[names.index(name)] = fitted
-        else:
+            matched.append((names.index(name), fitted))
+        elif fitted.name not in strangers:
             strangers.append(fitted.name)
     if not matched:
         theirs = ", ".join(machine.name for machine in shop.instance.machines)
@@ -84,21 +138,32 @@ def _scale(timings: Timings, shop: Original) -> float:
         raise InputError(f"{shop.source}: {error}") from None
 
 
-def _values(fitted: MachineFit, shop: Original, place: int, scale: float) -> dict[str, Any]:
-    """The keys to write for one machine, with None for those to take away."""
+def _written_as_rates(matched: dict[tuple[int, str], MachineFit], shop: Original) -> set[int]:
+    """The machines that get a `learning_rate`: as a gradient, a steep one looks like a mistake."""
+    stated = shop.file.fields["machines"]
+    shop_has_rates = any("learning_rate" in machine for machine in stated)
+    return {
+        place
+        for (place, item), fitted in matched.items()
+        if shop_has_rates or fitted.curve.learning >= SUSPECT_LEARNING
+        if item == ALL or "learning" not in stated[place]  # or the other items have gradients
+    }
+
+
+def _values(
+    fitted: MachineFit, shop: Original, place: int, item: str, scale: float, as_rate: bool
+) -> dict[str, Any]:
+    """The keys to write for one machine and item, with None for those to take away."""
 
     def time(value: float | None) -> float | None:
         if value is None:
             return None
         return Time(_rounded(value * scale), shop.unit) if shop.unit else _rounded(value * scale)
 
-    item = shop.instance.book[0].item
-    old = {key: for_item(value, item) for key, value in shop.instance.machines[place]}
-    where = f"{shop.source}: {old['name']}"
-    # A steep gradient is written as a rate, since as `learning` it looks like a mistaken one.
-    keys = {key for machine in shop.file.fields["machines"] for key in machine}
+    machine = shop.instance.machines[place]
+    old = {key: for_item(getattr(machine, key), item) for key in VALUES}
+    where = f"{shop.source}: {machine.name}" + f", {item}" * (item != ALL)
     learning = _rounded(fitted.curve.learning)  # 0 where it is undetermined
-    as_rate = learning >= SUSPECT_LEARNING or "learning_rate" in keys
     values = {
         "unit_time": time(fitted.unit_time),
         "learning": None if as_rate else learning,

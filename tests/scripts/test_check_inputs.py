@@ -1,7 +1,7 @@
 """`flowbatch check` on a shop or timings, and the starter, which it shows to be one shop."""
 
 import pytest
-from helpers import CASES, EXAMPLES, written
+from helpers import CASES, EXAMPLES, ROOT, written
 
 from flowbatch.data import load_instance
 from flowbatch.data.instance import remarks
@@ -50,10 +50,42 @@ def test_timings_are_shown_with_their_cells(cli):
     assert "time 'Takt' in B1" in cli("check", path, "--column", "time (s)=Takt").words
 
 
-def test_flags_that_do_not_suit_the_file_are_refused(cli, example):
-    written("result.json", example.to_json())
+def test_flags_that_do_not_suit_the_file_are_refused(cli):
+    written("result.json", (ROOT / "tests/released/result-none.json").read_text(encoding="utf-8"))
     assert "this is a result" in cli("check", "result.json", "--parts", 5).err
     assert "is for a .sol" in cli("check", "paper:12", "--set", "a=1").err
+
+
+@pytest.mark.parametrize("ending", [".json", ".csv", ".xlsx"])
+def test_every_starter_with_orders_is_the_same_book_with_no_warning(cli, ending):
+    for name in ("book.toml", f"book{ending}"):
+        assert cli("init", "--orders", name).code == 0
+    book = load_instance(f"book{ending}")
+    assert (book, remarks(book)) == (load_instance("book.toml"), [])
+    assert book.forget_when_closed
+
+
+def test_a_book_is_shown_with_the_cells_of_each_item_and_order(cli):
+    cli("init", "--orders", "book.csv")
+    ran = cli("check", "book.csv", "--due", "1043=2027-03-04", "--operators", "Paint=3")
+    for words in (
+        "a shop of 3 machines, with 3 orders",
+        "max_batch frame: batches of 12 or fewer F16",
+        "unit_time frame: 20 min for a novice's first part D18",
+        "operators a crew of 3 shares each batch --operators",
+        "Order 1042 (A32)",
+        "due_date Tue 2 Mar 2027, 14:30, after 960 min of working time D32",
+        "due_date Thu 4 Mar 2027, 14:30, after 1,920 min of working time --due",
+    ):
+        assert words in ran.words
+
+
+def test_machines_by_item_and_their_orders_are_each_shown_alone(cli):
+    shop = written("shop.csv", "name,item,setup,unit_time\nSaw,a,5,1\nSaw,b,5,2\n")
+    orders = written("orders.csv", "Order,Item,Qty,Due\nA,a,5,100\nB,b,6,200\n")
+    assert "orders not given give --orders" in cli("check", shop).words
+    assert "parts 6 parts C3" in cli("check", shop, "--orders", orders).words
+    assert "flowbatch check SHOP --orders orders.csv" in cli("check", orders).err
 
 
 @pytest.mark.parametrize("ending", [".json", ".csv", ".tsv", ".xlsx"])

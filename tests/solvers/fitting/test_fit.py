@@ -442,7 +442,6 @@ def test_a_stale_value_never_contradicts_the_fit(stated, kept):
         ("name,setup (days),unit_time (days)\nPress,1,2\n", "no fixed working length"),
         ("name,setup (s),unit_time (s)\nSaw,1,2\n", "no machine called 'Press'"),
         ("name,setup (s),unit_time (s)\nPress,1,2\nPress,1,3\n", "several machines"),
-        ("name,setup (s),unit_time (s)\nPress,1,2\nSaw,1,3\n,2,5\n", "write a .toml"),
     ],
 )
 def test_a_shop_that_does_not_fit_is_refused(sample, shop, cause):
