@@ -1,23 +1,36 @@
 """The constraints and bounds without slack, under the names that their authors gave them."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap, ComponentSet
+from pyomo.core.base.constraint import ConstraintData
+from pyomo.core.base.var import VarData
 from pyomo.core.expr.visitor import identify_variables
 
 from ..model.editing.edited import EditedModel
-from ..model.editing.residuals import equation_of, gradient, row_scale, slack, typical_size
+from ..model.editing.edits import Edit
+from ..model.editing.residuals import (
+    DIFFERENTIATION_ERRORS,
+    equation_of,
+    gradient,
+    row_scale,
+    slack,
+    typical_size,
+)
+from ..model.editing.rewriting.ranges import Bounds
+from ..model.editing.rewriting.written import Written
+from ..model.equations.declare import Model
 from ..model.values import holding, restore
 from .result import Binding
 from .settings import Deadline
 from .single.descent import polish
 from .single.solution import Solution
 
-Duals = Mapping[Any, float]
+Duals = Mapping[ConstraintData, float]
 _DEFINITIONS = {f"({number})" for number in range(22, 28)}  # they always bind, and limit nothing
-_TIGHT = 1e-5
+_TIGHT = 1e-5  # a smaller slack, on the scale of its row or variable, is a solver's noise
+_SAME_COST = 1e-6  # relative; with a larger change, IPOPT's duals would be those of another point
 
 
 def duals_of(best: Solution, deadline: Deadline, sizes_held: bool) -> Duals:
@@ -27,70 +40,98 @@ def duals_of(best: Solution, deadline: Deadline, sizes_held: bool) -> Duals:
         return best.duals
     if not (model.edited and model.has_choices()):
         return best.duals
-    with holding((q, q.value) for q in model.pyomo.Q.values() if sizes_held):
+    sizes = model.pyomo.Q.values() if sizes_held else ()
+    with holding((size, size.value) for size in sizes):
         output = polish(model, deadline)
-    same = abs(model.cost() - best.cost) <= 1e-6 * abs(best.cost)
+    has_stayed = abs(model.cost() - best.cost) <= _SAME_COST * abs(best.cost)
     restore(best.point)
-    return output.duals if same else {}
+    return output.duals if has_stayed else {}
 
 
 def binding(model: EditedModel, duals: Duals, sizes_held: bool) -> tuple[Binding, ...]:
     """What binds at the model's present values, the largest dual first."""
-    found = [*_rows(model, duals), *_bounds(model, duals, sizes_held)]
+    found = [*_binding_rows(model, duals), *_binding_bounds(model, duals, sizes_held)]
     return tuple(sorted(found, key=lambda row: -abs(row.dual or 0)))
 
 
-def _rows(model: EditedModel, duals: Duals) -> Iterator[Binding]:
-    m, written = model.pyomo, model.edit.written
+def _binding_rows(model: EditedModel, duals: Duals) -> Iterator[Binding]:
+    m = model.pyomo
+    written = model.edit.written or Written(m)
 
-    def is_tight(row: Any) -> bool:
+    def is_tight(row: ConstraintData) -> bool:
         return row.equality or slack(row) <= _TIGHT * row_scale(m, row)
 
     for family in m.component_objects(pyo.Constraint, active=True):
         equation, _ = equation_of(family)
-        if equation not in _DEFINITIONS and not (written and written.origin(family) is not family):
-            for row in family.values():
-                if row.active and is_tight(row):
-                    yield Binding(row.name, equation, duals.get(row))
-    for row, stand_ins in written.limits if written else ():
-        if written and written.in_force(row) and is_tight(row):
-            given = [duals[stand_in] for stand_in in stand_ins if stand_in in duals]
-            yield Binding(written.origin(row).name, "", sum(given) if given else None)
+        is_helper = written.origin(family) is not family
+        if equation in _DEFINITIONS or is_helper:
+            continue
+        for row in family.values():
+            if row.active and is_tight(row):
+                yield Binding(row.name, equation, duals.get(row))
+    for row, stand_ins in written.limits:
+        if written.in_force(row) and is_tight(row):
+            known = [duals[stand_in] for stand_in in stand_ins if stand_in in duals]
+            yield Binding(written.origin(row).name, "", sum(known) if known else None)
 
 
-def _bounds(model: EditedModel, duals: Duals, sizes_held: bool) -> Iterator[Binding]:
-    """The bounds that the edit set, on its own continuous variables or on built-in ones."""
-    m, edit, pressed = model.pyomo, model.edit, ComponentMap()
-    own = [v for v in edit.own if v.ctype is pyo.Var and v.is_continuous() and not v.fixed]
-    for source, _ in edit.written.rules if edit.written else ():
-        if source.ctype is pyo.SOSConstraint:  # it is the choice that holds a member at zero
-            members = ComponentSet(source.get_variables())
-            own = [v for v in own if v not in members or abs(v.value or 0) > _TIGHT]
-    for variable, built, fixed in (*edit.moved, *((v, (None, None), False) for v in own)):
-        near = _TIGHT * typical_size(m, variable)
-        for side, bound, was in zip(("lb", "ub"), variable.bounds, built, strict=True):
-            known = bound not in (None, was) and variable.value is not None
-            if fixed or (known and abs(variable.value - bound) <= near):
-                pressed[variable] = "fixed" if fixed else side
-    costs = _reduced_costs(model, duals, pressed) if duals and pressed else ComponentMap()
-    for variable, side in pressed.items():
-        held = not variable.is_continuous() or (sizes_held and variable.parent_component() is m.Q)
-        yield Binding(f"{variable.name}.{side}", "bound", 0.0 if held else costs.get(variable))
+def _binding_bounds(model: EditedModel, duals: Duals, sizes_held: bool) -> Iterator[Binding]:
+    """The bounds that the edit set, on built-in variables or on its own continuous ones."""
+    m = model.pyomo
+    sides = ComponentMap()
+    for variable, built_bounds, is_fixed in model.edit.moved:
+        if side := "fixed" if is_fixed else _binding_side(m, variable, built_bounds):
+            sides[variable] = side
+    for variable in _own_continuous(model.edit):
+        if side := _binding_side(m, variable, (None, None)):
+            sides[variable] = side
+    costs = _reduced_costs(model, duals, list(sides)) if duals and sides else ComponentMap()
+    for variable, side in sides.items():
+        is_held_size = sizes_held and variable.parent_component() is m.Q
+        is_held = is_held_size or not variable.is_continuous()
+        yield Binding(f"{variable.name}.{side}", "bound", 0.0 if is_held else costs.get(variable))
 
 
-def _reduced_costs(model: EditedModel, duals: Duals, variables: ComponentMap) -> ComponentMap:
-    """The dual of a bound is what the rows' duals leave of the objective's derivative."""
+def _binding_side(m: Model, variable: VarData, built_bounds: Bounds) -> str | None:
+    """The side, "ub" or "lb", on which `variable` sits on a bound that is not built in."""
+    if variable.value is None:
+        return None
+    built_lower, built_upper = built_bounds
+    for side, bound, built in (("ub", variable.ub, built_upper), ("lb", variable.lb, built_lower)):
+        is_the_edits = bound not in (None, built)
+        if is_the_edits and abs(variable.value - bound) <= _TIGHT * typical_size(m, variable):
+            return side
+    return None
+
+
+def _own_continuous(edit: Edit) -> Iterator[VarData]:
+    """The edit's free continuous variables, but for those that an SOS holds at zero."""
+    in_an_sos = ComponentSet()
+    for rule in edit.written.rules if edit.written else ():
+        if rule.source.ctype is pyo.SOSConstraint:
+            in_an_sos.update(rule.source.get_variables())
+    for entry in edit.own:
+        if entry.ctype is pyo.Var and entry.is_continuous() and not entry.fixed:
+            is_held_at_zero = entry in in_an_sos and abs(entry.value or 0) <= _TIGHT
+            if not is_held_at_zero:
+                yield entry
+
+
+def _reduced_costs(model: EditedModel, duals: Duals, variables: list[VarData]) -> ComponentMap:
+    """The derivative of the Lagrangian by each variable that has one: the dual of its bound."""
     costs = ComponentMap((variable, 0.0) for variable in variables)
     terms = [(model.objective.expr, 1.0), *((row.body, -dual) for row, dual in duals.items())]
     for expression, weight in terms:
-        if used := [variable for variable in identify_variables(expression) if variable in costs]:
-            try:
-                slopes = ComponentMap(gradient(expression))
-            except Exception:  # Pyomo has no derivative of some functions, nor of a root at 0
-                slopes = ComponentMap()
-            for variable in used:
-                if variable in slopes:
-                    costs[variable] += weight * slopes[variable]
-                else:
-                    del costs[variable]
+        used = [variable for variable in identify_variables(expression) if variable in costs]
+        if not used:
+            continue
+        try:
+            derivatives = ComponentMap(gradient(expression))
+        except DIFFERENTIATION_ERRORS:
+            derivatives = ComponentMap()
+        for variable in used:
+            if variable in derivatives:
+                costs[variable] += weight * derivatives[variable]
+            else:
+                del costs[variable]
     return costs

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from functools import cached_property
 
 import numpy as np
+from pyomo.core.base.objective import ObjectiveData
 from pyomo.core.base.var import VarData
 
 from ..build import model_around
@@ -29,7 +30,7 @@ class EditedModel:
     Attributes:
         pyomo: The Pyomo model.
         edit: What `extend` did to it.
-        stalls: Whether a solver has stalled in the bend of its max.
+        stalls: Whether a solver has stalled in the bend of the smooth max of (23).
         checks_fully: Whether a point is held to the Pyomo model, beside the independent check.
     """
 
@@ -40,11 +41,13 @@ class EditedModel:
         extend: Extend | None,
         closures: Iterable[Placement] | None = None,
     ) -> None:
-        self.instance, self.sequence, self.batches = start.instance, start.sequence, start.batches
+        self.instance = start.instance
+        self.sequence = start.sequence
+        self.batches = start.batches
         self.pyomo = model_around(start, forgetting, closures)
         self.edit = apply_edit(self.pyomo, extend)
         self.edited = extend is not None
-        self.objective = active_objective(self.pyomo)
+        self.objective: ObjectiveData = active_objective(self.pyomo)
         self.stalls = False
         self.checks_fully = True
         # A model is full of cycles, which the garbage collector would take a tenth of a search to
@@ -53,7 +56,8 @@ class EditedModel:
         self._take_apart.atexit = False
         if self.edited:
             self.hand_out()
-        self._built_around = None if self.edited else start  # until the first load
+        # The variables hold this until the first solve, so that the first load can be spared.
+        self._fresh_start = None if self.edited else start
 
     def hand_out(self) -> Model:
         """The Pyomo model, for use after this object is gone."""
@@ -67,9 +71,10 @@ class EditedModel:
 
     def load(self, start: Schedule, own_values: Mapping[str, float | None] | None = None) -> None:
         """Set the variables to `start`, and those of the edit to `own_values`, by name."""
-        built_around, self._built_around = self._built_around, None
-        if built_around is None or not _is_same(start, built_around):
+        is_loaded = self._fresh_start is not None and _is_same(start, self._fresh_start)
+        if not is_loaded:
             load_schedule(self.pyomo, start)
+        self._fresh_start = None
         for name, variable in self._own_variables.items():
             if own_values and name in own_values and not variable.fixed:
                 variable.set_value(own_values[name], skip_validation=True)
@@ -77,7 +82,7 @@ class EditedModel:
             self.edit.written.restart()
 
     def own_values(self) -> dict[str, float | None]:
-        """Those of the variables that the edit and its rewriting have added, by name."""
+        """The values of the variables that the edit and its rewriting have added, by name."""
         return {name: variable.value for name, variable in self._own_variables.items()}
 
     @cached_property
@@ -121,7 +126,8 @@ class EditedModel:
     @cached_property
     def _integers(self) -> list[VarData]:
         m = self.pyomo
-        if not (self.edited or self.instance.whole_parts or m.component("remembers") is not None):
+        has_big_m = m.component("remembers") is not None
+        if not (self.edited or self.instance.whole_parts or has_big_m):
             return []
         return [variable for variable in every(m) if variable.is_integer()]
 
@@ -136,9 +142,10 @@ class EditedModel:
         return SizeLimits.of(self.instance, self.sequence)
 
     def worst_violation(self, tolerance: float) -> Violation | None:
-        """By the independent check and, unless that finds it far off, by the Pyomo model too.
+        """What the present values break the most, or None if they pass.
 
-        An edit is checked as it was written, and as it was rewritten.
+        The independent check comes first, then the edit as it was written. Unless these find the
+        point far off, the rows of the Pyomo model are checked too.
         """
         skip = unchecked(self.edit.replaced)
         found = check_schedule(self.schedule(), skip=skip, tolerance=tolerance)

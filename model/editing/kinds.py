@@ -1,10 +1,12 @@
 """The kinds of Pyomo component that are understood. Any other stops a solve, by name."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.core.base.block import BlockData
+from pyomo.core.base.component import Component, ComponentData
 from pyomo.gdp import Disjunct
+from pyomo.gdp.disjunct import DisjunctData
 
 from ...data import InputError
 from ..equations.declare import Model
@@ -30,7 +32,7 @@ _ADVICE = {
 }
 
 
-def active(block: Any, kind: Any) -> list[Any]:
+def active(block: BlockData, kind: type[Component]) -> list[ComponentData]:
     """The active entries of this kind, in blocks and disjuncts too."""
     return list(block.component_data_objects(kind, active=True, descend_into=(pyo.Block, Disjunct)))
 
@@ -52,11 +54,16 @@ def kinds_in(m: Model, known: set[str] = PLAIN | REWRITTEN) -> set[str]:
     return found
 
 
-def enclosing(component: Any) -> Iterator[Any]:
+def enclosing(component: ComponentData) -> Iterator[BlockData]:
     """The blocks that hold `component`, the innermost first."""
     while (component := component.parent_block()) is not None:
         yield component
 
 
-def in_disjunct(component: Any) -> bool:
-    return any(block.ctype is Disjunct for block in enclosing(component))
+def disjunct_around(component: ComponentData) -> DisjunctData | None:
+    """The innermost disjunct that holds `component`."""
+    return next((block for block in enclosing(component) if block.ctype is Disjunct), None)
+
+
+def in_disjunct(component: ComponentData) -> bool:
+    return disjunct_around(component) is not None

@@ -1,16 +1,18 @@
 """The built-in model as it was before an edit: what changed, and what must not."""
 
 import math
-from typing import Any
+from typing import NamedTuple
 
 import pyomo.environ as pyo
 from pyomo.core.base.component import Component
+from pyomo.core.base.set import SetData
+from pyomo.core.base.var import VarData
 from pyomo.core.expr.base import ExpressionBase
 from pyomo.core.kernel.base import ICategorizedObject
 from pyomo.gdp import Disjunct
 
 from ...data import InputError
-from ..equations.declare import Model
+from ..equations.declare import Model, Term
 from .kinds import active
 from .rewriting.written import PREFIX
 
@@ -20,23 +22,44 @@ _READ_SUFFIXES = ("dual", "scaling_factor", "BigM", "LocalVars")
 _ZERO_CASES = {"alpha": "retained_experience", "beta": "deterioration"}  # fixed, in place of a row
 
 
-def state_of(variable: Any) -> tuple[Any, ...]:
-    """Its bounds, its domain, and the value at which it is fixed or None."""
-    # The raw bounds, since `bounds` is slow and raises on a NaN.
-    return variable._lb, variable._ub, id(variable.domain), (variable.value,) * variable.fixed
+class VariableState(NamedTuple):
+    """What an edit can change of a variable. The bounds are raw, for `bounds` raises on a NaN."""
+
+    lower: Term | None
+    upper: Term | None
+    domain: SetData
+    fixed_at: float | None
+
+    @classmethod
+    def of(cls, variable: VarData) -> "VariableState":
+        fixed_at = variable.value if variable.fixed else None
+        return cls(variable._lb, variable._ub, variable.domain, fixed_at)
+
+    def is_same_as(self, other: "VariableState") -> bool:
+        same_bounds = self.lower is other.lower and self.upper is other.upper
+        return same_bounds and self.domain is other.domain and self.fixed_at == other.fixed_at
+
+
+class Changes(NamedTuple):
+    """The names of the families replaced, the variables changed, and the ids of all the rest."""
+
+    replaced: set[str]
+    variables: list[VarData]
+    untouched: set[int]
 
 
 class Original:
-    """Taken just before the edit."""
+    """A record of the model, taken just before the edit."""
 
     def __init__(self, m: Model) -> None:
-        self.m, self.attributes = m, set(vars(m))
+        self.m = m
+        self.attributes = set(vars(m))
         self.components = dict(m.component_map().items())
         self.rows = {
             family.name: [(row, row.expr) for row in family.values()]
             for family in m.component_objects((pyo.Constraint, pyo.Objective))
         }
-        self.variables = [(v, state_of(v)) for v in m.component_data_objects(pyo.Var)]
+        self.variables = [(v, VariableState.of(v)) for v in m.component_data_objects(pyo.Var)]
         self.lengths = {family.name: len(family) for family in m.component_objects(pyo.Var)}
         self.data = {
             name: _content(component)
@@ -53,16 +76,16 @@ class Original:
                 "schedule; set m.scaling_factor and leave it there, for the solvers to read"
             )
         for name, component in self.components.items():
-            same = m.component(name) is component
+            is_there = m.component(name) is component
             if name in self.data:
-                fixed = not getattr(component, "mutable", False)
-                if not same or (fixed and _content(component) != self.data[name]):
+                is_constant = not getattr(component, "mutable", False)
+                if not is_there or (is_constant and _content(component) != self.data[name]):
                     raise InputError(
                         f"m.{name}: is built into the equations, so that to change or replace it "
                         "has no effect; change the instance, or replace the equations that use "
                         "it and give your own another name"
                     )
-            elif name in self.lengths and not (same and len(component) == self.lengths[name]):
+            elif name in self.lengths and not (is_there and len(component) == self.lengths[name]):
                 raise InputError(f"m.{name} must stay; fix it, or replace its equation")
         for name in ("smoothing", "break_offset"):
             if name in self.data and not all(map(_is_number, _content(m.component(name)).values())):
@@ -82,22 +105,19 @@ class Original:
             self.m.scaling_factor = ours
         ours.direction = pyo.Suffix.LOCAL
 
-    def _require_usable(self, name: str, value: Any) -> None:
+    def _require_usable(self, name: str, value: object) -> None:
         if name == "dual" and isinstance(value, pyo.Suffix):
             value.direction = pyo.Suffix.LOCAL  # the result fills it, whatever the solver
         elif name in _RESERVED or name.startswith(PREFIX):
             raise InputError(f"m.{name}: this name is taken; choose another")
-        elif not isinstance(value, Component):
-            held = value.values() if type(value) is dict else value
-            if any(map(_is_adrift, held if type(value) in (dict, list, tuple) else [value])):
-                raise InputError(
-                    f"m.{name}: is not a component of the model, and would have no effect; write "
-                    f"m.{name} = Constraint(…) from pyomo.environ, or use a ConstraintList"
-                )
+        elif not isinstance(value, Component) and any(map(_is_adrift, _members(value))):
+            raise InputError(
+                f"m.{name}: is not a component of the model, and would have no effect; write "
+                f"m.{name} = Constraint(…) from pyomo.environ, or use a ConstraintList"
+            )
 
-    def compare(self) -> tuple[set[str], set[int], list[tuple[Any, tuple[Any, ...]]]]:
-        """The families changed, the ids of all that is not, and each changed variable as it was."""
-        replaced, same = set(), set()
+    def changes(self) -> Changes:
+        found = Changes(set(), [], set())
         for name, rows in self.rows.items():
             family = self.m.component(name)
             kept = [
@@ -105,24 +125,22 @@ class Original:
                 for row, expression in rows
                 if row.parent_component() is family and row.active and row.expr is expression
             ]
-            same.update(kept)
+            found.untouched.update(kept)
             size = len(family) if hasattr(family, "__len__") else 0
             if not len(kept) == len(rows) == size:
-                replaced.add(name)
-        changed = []
-        for variable, state in self.variables:
-            now = state_of(variable)
-            if all(new is old for new, old in zip(now[:2], state, strict=False)) and (
-                now[2:] == state[2:]
-            ):
-                same.add(id(variable))
+                found.replaced.add(name)
+        for variable, before in self.variables:
+            now = VariableState.of(variable)
+            if now.is_same_as(before) and not (variable.fixed and variable.value is None):
+                found.untouched.add(id(variable))
                 continue
-            changed.append((variable, state))
-            if now[3] != state[3] and (name := variable.parent_component().name) in _ZERO_CASES:
-                replaced.add(_ZERO_CASES[name])
-        return replaced, same, changed
+            found.variables.append(variable)
+            symbol = variable.parent_component().name
+            if now.fixed_at != before.fixed_at and symbol in _ZERO_CASES:
+                found.replaced.add(_ZERO_CASES[symbol])
+        return found
 
-    def added(self) -> list[Any]:
+    def added(self) -> list[Component]:
         """The edit's own components, in blocks and disjuncts too."""
         known = set(map(id, self.components.values()))
         found = self.m.component_objects(descend_into=(pyo.Block, Disjunct))
@@ -142,15 +160,26 @@ def unread_suffixes(m: Model) -> list[str]:
     ]
 
 
-def _content(component: Any) -> Any:
-    return component.extract_values_sparse() if component.ctype is pyo.Param else list(component)
+def _content(component: Component) -> dict[object, object]:
+    """A parameter's value by index, or a set's members by position."""
+    if component.ctype is pyo.Param:
+        return component.extract_values_sparse()
+    if component.is_indexed():
+        return {index: list(members) for index, members in component.items()}
+    return dict(enumerate(component))
 
 
-def _is_number(value: Any) -> bool:
+def _is_number(value: object) -> bool:
     return isinstance(value, int | float) and math.isfinite(value)
 
 
-def _is_adrift(value: Any) -> bool:
+def _members(value: object) -> list[object]:
+    if isinstance(value, dict):
+        return list(value.values())
+    return list(value) if isinstance(value, list | tuple) else [value]
+
+
+def _is_adrift(value: object) -> bool:
     """Whether `value` is a relation, or a component that no model holds."""
     if isinstance(value, ExpressionBase):
         return value.is_logical_type()

@@ -2,37 +2,44 @@
 
 import math
 from functools import partial
-from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap
+from pyomo.core.base.component import ComponentData
+from pyomo.core.base.constraint import ConstraintData
 from pyomo.core.base.piecewise import PiecewiseData
+from pyomo.core.base.set import SetData
+from pyomo.core.base.var import VarData
 from pyomo.core.expr.visitor import identify_variables
 from pyomo.gdp import Disjunct, Disjunction
+from pyomo.gdp.disjunct import DisjunctionData
 from pyomo.gdp.util import get_transformed_constraints
 
 from ....data import InputError
+from ...equations.declare import Model
 from ...values import every
-from ..kinds import active, enclosing, in_disjunct
+from ..kinds import active, disjunct_around, enclosing, in_disjunct
 from ..residuals import row_scale, slack, typical_size
 from .ranges import bounded, interval, is_bounded, ranges_of
-from .written import Written, is_chosen
+from .written import Limit, Rule, Written, is_chosen
 
 
-def is_stepped(domain: Any) -> bool:
+def is_stepped(domain: SetData) -> bool:
     """Whether `domain` is neither an interval nor the whole numbers in one."""
     lower, upper, step = domain.get_interval()
-    return step != 0 and (step != 1 or any(end and end % 1 for end in (lower, upper)))
+    has_whole_ends = all(end is None or end % 1 == 0 for end in (lower, upper))
+    return not (step == 0 or (step == 1 and has_whole_ends))
 
 
-def rewrite_domain(written: Written, variable: Any) -> None:
+def rewrite_domain(written: Written, variable: VarData) -> None:
     """Make `variable` continuous, and tie it to a count of steps or a choice of values."""
     domain, bounds = variable.domain, variable.bounds
     lower, upper, step = domain.get_interval()
     block = written.helper(variable)
-    if step and (base := upper if lower is None else lower) is not None:
-        ends = [None if end is None else (end - base) / step for end in (lower, upper)]
-        block.steps = pyo.Var(domain=pyo.Integers, bounds=tuple(e and round(e) for e in ends))
+    base = upper if lower is None else lower
+    if step and base is not None:
+        ends = [None if end is None else round((end - base) / step) for end in (lower, upper)]
+        block.steps = pyo.Var(domain=pyo.Integers, bounds=tuple(ends))
         block.tie = pyo.Constraint(expr=variable == base + step * block.steps)
 
         def distance() -> float:
@@ -53,10 +60,10 @@ def rewrite_domain(written: Written, variable: Any) -> None:
             "numbers; write a Disjunction, with one disjunct for each part of it"
         )
     variable.domain, variable.bounds = pyo.Reals, bounds
-    written.rules.append((variable, lambda: distance() / typical_size(written.m, variable)))
+    written.rules.append(Rule(variable, lambda: distance() / typical_size(written.m, variable)))
 
 
-def rewrite_ordered_sets(written: Written, rows: list[Any], near: ComponentMap) -> None:
+def rewrite_ordered_sets(written: Written, rows: list[ConstraintData], near: ComponentMap) -> None:
     """One binary for each run of `level` neighbours that may be other than zero."""
     sets, needed = active(written.m, pyo.SOSConstraint), ComponentMap()
     for ordered in sets:
@@ -81,30 +88,31 @@ def rewrite_ordered_sets(written: Written, rows: list[Any], near: ComponentMap) 
             if lower < 0:
                 block.off.add(variable >= lower * on)
         ordered.deactivate()
-        written.rules.append((ordered, partial(_outside_a_run, written.m, members, level)))
+        written.rules.append(Rule(ordered, partial(_outside_a_run, written.m, members, level)))
 
 
-def _outside_a_run(m: Any, members: list[Any], level: int) -> float:
+def _outside_a_run(m: Model, members: list[VarData], level: int) -> float:
     sizes = [abs(variable.value or 0) / typical_size(m, variable) for variable in members]
     rests = (sizes[:first] + sizes[first + level :] for first in range(len(sizes)))
     return min((max(rest, default=0.0) for rest in rests), default=0.0)
 
 
-def switch_off_unused(m: Any) -> None:
+def switch_off_unused(m: Model) -> None:
     """The disjuncts of a Disjunction that is switched off go with it, unless one is forced."""
-    written = every(m, Disjunction)
-    used = {id(part) for choice in written if choice.active for part in choice.disjuncts}
-    for part in (part for choice in written for part in choice.disjuncts):
-        if part.active and id(part) not in used and not part.indicator_var.fixed:
-            part.deactivate()
+    disjunctions = every(m, Disjunction)
+    used = {id(part) for choice in disjunctions if choice.active for part in choice.disjuncts}
+    for disjunction in disjunctions:
+        for disjunct in disjunction.disjuncts:
+            if disjunct.active and id(disjunct) not in used and not disjunct.indicator_var.fixed:
+                disjunct.deactivate()
 
 
-def rewrite_disjunctions(written: Written, rows: list[Any], near: ComponentMap) -> None:
+def rewrite_disjunctions(written: Written, rows: list[ConstraintData], near: ComponentMap) -> None:
     """Apply gdp.bigm, with the least M that the ranges of the variables allow."""
     m, disjunctions = written.m, active(written.m, Disjunction)
     for disjunction in disjunctions:
         written.disjunction_of.update((part, disjunction) for part in disjunction.disjuncts)
-        written.rules.append((disjunction, partial(_miscount, disjunction)))
+        written.rules.append(Rule(disjunction, partial(_miscount, disjunction)))
     for disjunct in active(m, Disjunct):
         if disjunct not in written.disjunction_of:
             raise InputError(
@@ -119,28 +127,35 @@ def rewrite_disjunctions(written: Written, rows: list[Any], near: ComponentMap) 
     by_root = ComponentMap((root, ComponentMap()) for root in disjunctions if not in_disjunct(root))
     for row, ends in big_m:
         by_root[_root(written, row)][row] = ends
-    for disjunction in filter(in_disjunct, disjunctions):  # or its indicators would be left free
-        outer = next(block for block in enclosing(disjunction) if block.ctype is Disjunct)
-        within = written.helper(_root(written, disjunction)).within = pyo.ConstraintList()
-        for inner in disjunction.disjuncts:
-            within.add(inner.binary_indicator_var <= outer.binary_indicator_var)
+    for disjunction in disjunctions:
+        _tie_to_outer_disjunct(written, disjunction)
     transformation = pyo.TransformationFactory("gdp.bigm")
     for root, ends in by_root.items():
         with written.transforming(root):
             transformation.apply_to(m, targets=[root], bigM=ends)
     for row in inside:
-        written.rules.append((row, partial(_breach, m, row)))
+        written.rules.append(Rule(row, partial(_violation, m, row)))
         if written.origin(row) is row or row.parent_component().local_name == "halves":
-            written.limits.append((row, get_transformed_constraints(row)))
+            written.limits.append(Limit(row, get_transformed_constraints(row)))
 
 
-def _root(written: Written, component: Any) -> Any:
+def _tie_to_outer_disjunct(written: Written, disjunction: DisjunctionData) -> None:
+    """Or else a nested disjunction's indicators are free where its own disjunct is not chosen."""
+    if (outer := disjunct_around(disjunction)) is None:
+        return
+    block = written.helper(_root(written, disjunction))
+    block.within = pyo.ConstraintList()
+    for inner in disjunction.disjuncts:
+        block.within.add(inner.binary_indicator_var <= outer.binary_indicator_var)
+
+
+def _root(written: Written, component: ComponentData) -> DisjunctionData:
     """The outermost disjunction that `component` lies in."""
-    disjunct = next((block for block in enclosing(component) if block.ctype is Disjunct), None)
+    disjunct = disjunct_around(component)
     return component if disjunct is None else _root(written, written.disjunction_of[disjunct])
 
 
-def _has_own_m(row: Any) -> bool:
+def _has_own_m(row: ConstraintData) -> bool:
     """Whether a BigM suffix gives the M that the bounds cannot."""
     suffixes = [block.component("BigM") for block in enclosing(row)]
     keys = (row, row.parent_component(), None)
@@ -148,22 +163,23 @@ def _has_own_m(row: Any) -> bool:
     return given and not all(map(is_bounded, identify_variables(row.body)))
 
 
-def _big_m(written: Written, row: Any) -> tuple[float, float]:
+def _big_m(written: Written, row: ConstraintData) -> tuple[float, float]:
     lower, upper = interval(row.body)
     below = 0.0 if row.lb is None else min(lower - row.lb, 0.0)
     above = 0.0 if row.ub is None else max(upper - row.ub, 0.0)
     if math.isinf(below) or math.isinf(above):
-        raise InputError(
-            f"{written.origin(row).name}: has no limit where its disjunct is not chosen; bound its "
-            "variables away from any pole, or multiply the division out"
+        raise written.refusal(
+            row,
+            "has no limit where its disjunct is not chosen; bound its variables away from any "
+            "pole, or multiply the division out",
         )
     return below, above
 
 
-def _miscount(disjunction: Any) -> float:
+def _miscount(disjunction: DisjunctionData) -> float:
     chosen = sum(map(is_chosen, disjunction.disjuncts))
     return float(chosen != 1 if disjunction.xor else chosen < 1)
 
 
-def _breach(m: Any, row: Any) -> float:
+def _violation(m: Model, row: ConstraintData) -> float:
     return -slack(row) / row_scale(m, row)
