@@ -214,7 +214,7 @@ def _own_entries(added: list[Component]) -> tuple[ComponentData, ...]:
     return tuple(entry for c in with_values if not is_pyomos(c) for entry in c.values())
 
 
-def active_objective(m: Model) -> ObjectiveData | None:
+def active_objective(m: Model) -> ObjectiveData:
     """The one active objective, or None."""
     objectives = list(m.component_data_objects(pyo.Objective, active=True))
     if len(objectives) > 1:

@@ -252,6 +252,17 @@ def an_if_on_a_parameter(m):
     m.cap = pyo.Constraint(expr=m.Q[1] <= pyo.Expr_if(m.strict >= 1, 2, 9))
 
 
+@honoured(lambda q: least(q[0] <= 2))
+def a_branch_that_is_never_taken(m):
+    m.strict = pyo.Param(initialize=1, mutable=True)
+    m.cap = pyo.Constraint(expr=pyo.Expr_if(m.strict >= 1, m.Q[1], pyo.ceil(m.Q[2])) <= 2)
+
+
+@honoured(lambda q: least(abs(q[0] - q[2]) >= 3))
+def abs_under_a_negative_factor(m):
+    m.apart = pyo.Constraint(expr=-abs(m.Q[1] - m.Q[3]) / 2 <= -1.5)
+
+
 @honoured(lambda q: least((q[1] >= q[0] + 2) & (q[1] <= q[2] + 1)))
 def variable_limits(m):
     m.between = pyo.Constraint(expr=(m.Q[1] + 2, m.Q[2], m.Q[3] + 1))
@@ -521,7 +532,7 @@ with (EDITS / "expected.csv").open(encoding="utf-8") as file:
 
 @pytest.mark.parametrize("solver", [(), ("--solver", "scip")], ids=["default", "scip"])
 @pytest.mark.parametrize("name", EXPECTED)
-def test_the_reference_edits(cli, name, solver):
+def test_the_reference_edits(cli, whole_search, name, solver):
     ran = cli("solve", SHOP, "--batches", 3, "--extend", EDITS / f"{name}.py", "--json", *solver)
     if EXPECTED[name]:
         assert ran.json["objective"] == approx(float(EXPECTED[name]), abs=1e-3)

@@ -15,31 +15,33 @@ def with_example(name, source="paper:12", **keywords):
 
 @pytest.mark.parametrize("search", ["algorithm1", "bracket"])
 def test_a_cap_on_batch_size(search):
-    result = with_example("cap_batch_size", search=search)
-    assert all((a.flow_time is None) == (a.batches < 24) for a in result.search)
+    result = with_example("cap_batch_size", parts=20, search=search)
+    assert all((a.flow_time is None) == (a.batches < 8) for a in result.search)
     assert result.schedule.sizes.max() <= 2.5 + 1e-6
     assert any(row.constraint.startswith("size_cap") and row.dual < 0 for row in result.binding)
 
 
-def test_a_limit_on_waiting(example):
-    result = with_example("limit_waiting")
+def test_a_limit_on_waiting():
+    result = with_example("limit_waiting", batches=19)
     assert result.schedule.wait.max() == approx(20, abs=1e-4)
-    assert example.schedule.wait.max() > 20
+    assert solve("paper:12", batches=19).schedule.wait.max() > 20
 
 
 def test_a_fixed_gradient_is_checked_as_edited():
-    result = with_example("fixed_gradient")
+    result = with_example("fixed_gradient", batches=19)
     assert result.replaced == ("forgetting_gradient",)
     assert set(result.model.f.extract_values().values()) == {0.15}
     assert [v.constraint for v in check_schedule(result.schedule)] == ["retained_experience"]
     assert check_result(result) == []
 
 
-def test_the_search_ranks_by_the_edited_objective(example):
-    result = with_example("makespan")
-    assert (result.objective_name, result.batches) == ("makespan", 16)
+def test_the_search_ranks_by_the_edited_objective():
+    result = with_example("makespan", parts=16)
+    assert result.objective_name == "makespan"
     assert result.objective == approx(result.schedule.lead_time)
-    assert result.flow_time > example.flow_time
+    solved = [attempt for attempt in result.search if attempt.objective is not None]
+    assert result.batches == min(solved, key=lambda attempt: attempt.objective).batches
+    assert result.batches != min(solved, key=lambda attempt: attempt.flow_time).batches
 
 
 def test_a_maximised_objective_and_a_new_variable():
