@@ -13,8 +13,8 @@ def with_time_to_find_a_conflict(monkeypatch):
 def without_proposals(request, monkeypatch):
     """The first start must do, unless a test asks for `whole_search`. More can only be better."""
     if "whole_search" not in request.fixturenames:
+        request.getfixturevalue("brief_search")
         monkeypatch.setitem(vars(TUNING), "proposals", 0)
-        monkeypatch.setitem(vars(TUNING), "steps_per_batch", 300)
 
 
 @pytest.fixture
