@@ -80,7 +80,7 @@ def test_the_gradient_and_the_jacobian(model):
     z = near_the_start(nlp)
     gradient = differences(lambda z: call(nlp, "nlp_f", z), z)
     jacobian = differences(lambda z: call(nlp, "nlp_g", z), z)
-    assert call(nlp, "nlp_grad_f", z).T == approx(gradient, abs=1e-6)
+    assert call(nlp, "nlp_grad_f", z).ravel() == approx(gradient.ravel(), abs=1e-6)
     assert call(nlp, "nlp_jac_g", z) == approx(jacobian, abs=1e-6)
 
 
