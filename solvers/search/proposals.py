@@ -12,7 +12,7 @@ from ...model.curves import Indices
 from ...model.editing.edited import EditedModel
 from ...model.parameters import shop_of
 from ...model.simulation import Plan, estimate, simulate
-from ...model.starts import by_due_date, first_plan, fitted
+from ...model.starts import SizeLimits, by_due_date, first_plan, fitted
 from ..single.solution import AS_GOOD
 from .annealing import Effort, anneal, neighbours
 from .history import SearchHistory
@@ -43,6 +43,8 @@ def pool_for(instance: Instance, history: SearchHistory) -> Pool:
 
 def _with_limits_of(model: EditedModel, instance: Instance) -> Instance:
     lower, upper = model.size_limits()
+    is_alone = np.bincount(model.sequence)[model.sequence] == 1  # so that (28) fixes its size
+    lower = np.where(is_alone, SizeLimits.of(instance, model.sequence).lower, lower)
     items = np.array([instance.book[order].item for order in model.sequence])
     smallest = {item: lower[items == item].min() for item in set(items.tolist())}
     largest = {item: min(upper[items == item].max(), instance.parts) for item in smallest}

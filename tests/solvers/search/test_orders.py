@@ -7,7 +7,7 @@ from itertools import permutations
 import numpy as np
 import pyomo.environ as pyo
 import pytest
-from enumeration import enumerated, enumerated_under
+from enumeration import enumerated
 from helpers import CASES, case, small_shop
 from pytest import approx
 from shops import tiny_book
@@ -108,15 +108,15 @@ def test_an_edit_can_use_the_orders():
 
     result = solve(two_orders(), extend=b_goes_last)
     assert result.schedule.start[0, result.schedule.sequence == 1].min() >= 93.5 - 1e-6
-    assert result.objective == approx(enumerated_under(two_orders(), b_goes_last))
+    assert result.objective == approx(3 * 4 * 11 + (2 * 4))  # A starts at 89, and B at 94
 
 
 def test_the_sequence_follows_an_edits_limit_on_sizes():
     def trolley(m):
-        m.trolley = pyo.Constraint(m.batches, rule=lambda m, i: m.Q[i] <= 3)
+        m.trolley = pyo.Constraint(m.batches, rule=lambda m, i: m.Q[i] <= 1)
 
-    book = case("orders/one-machine")
-    assert solve(book, extend=trolley).objective == approx(solve(book, max_batch=3).flow_time)
+    book = two_orders(machines=[{"setup": 9, "unit_time": 1}])
+    assert solve(book, extend=trolley).objective == approx(solve(book, max_batch=1).flow_time)
 
 
 def test_an_overbooked_book_is_proven_so_and_its_later_dates_can_be_met():

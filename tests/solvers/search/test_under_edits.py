@@ -20,7 +20,7 @@ def test_the_right_value(cli, row):
     edit = DEEP / f"{row['edit']}.py"
     ran = cli("solve", source, "--extend", edit, *row["flags"].split(), "--json")
     if row["must"] == "match or refuse" and ran.code == 2:
-        assert edit.name in ran.err
+        assert "scale_model" in ran.err
         return
     found = ran.json[row["key"]]
     if row["must"] == "match or beat":
