@@ -20,16 +20,17 @@ import pandas as pd
 from dependability import report
 from edits import EDITS
 from enumeration import enumerated_under
-from shops import random_shop
+from shops import FORMULATIONS, random_shop
 
 from flowbatch.data import Instance
 from flowbatch.solvers import check_result, solve
 
 
 def small_shop(seed: int) -> Instance:
-    """One of 7 to 9 parts on 2 or 3 machines, in any formulation, with a due date far off."""
-    shops = (random_shop(3 * 1000 * seed + 3 * turn + seed, 9, 3) for turn in itertools.count())
-    shop = next(shop for shop in shops if len(shop.machines) > 1 and shop.parts >= 7)
+    """One of 6 to 8 parts on 2 or 3 machines, with a due date far off. Formulations take turns."""
+    seeds = itertools.count(1000 * len(FORMULATIONS) * seed + seed, len(FORMULATIONS))
+    shops = (random_shop(own, most_parts=8, most_machines=3) for own in seeds)
+    shop = next(shop for shop in shops if len(shop.machines) > 1 and shop.parts >= 6)
     return shop.replace(due_date=100 * shop.due_date)
 
 
