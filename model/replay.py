@@ -3,6 +3,7 @@
 Reports use this to put a figure on "what if": the closed hours counted, or no batch waited.
 """
 
+from collections.abc import Container
 from dataclasses import replace
 
 import numpy as np
@@ -12,11 +13,11 @@ from .parameters import Shop, shop_of
 from .schedule import Schedule
 
 
-def replay(schedule: Schedule, *, forget_when_closed: bool, at_once: bool = False) -> Schedule:
+def replay(schedule: Schedule, *, forget_when_closed: bool, at_once: Container[int] = ()) -> Schedule:
     """The times that the batches of a `physical` schedule would have. They may miss due dates.
 
     An operation starts as planned, or later if its batch or its machine is not ready by then.
-    With `at_once`, those after the first machine do not wait for their planned start.
+    The machines in `at_once`, counted from 0, do not wait for a planned start.
     """
     instance = schedule.instance.model_copy(update={"forget_when_closed": forget_when_closed})
     shop, formulation = shop_of(instance), schedule.formulation
@@ -24,7 +25,7 @@ def replay(schedule: Schedule, *, forget_when_closed: bool, at_once: bool = Fals
     for i in reversed(range(schedule.batches)):
         stations, previous = shop.stations[:, formulation.items[i]], formulation.previous[i]
         for j, station in enumerate(stations):
-            planned = 0.0 if at_once and j > 0 else schedule.start[j, i]
+            planned = 0.0 if j in at_once else schedule.start[j, i]
             free_since = end[j, i + 1] if i + 1 < schedule.batches else 0.0
             start[j, i] = max(planned, free_since + station.setup)
             if j > 0:

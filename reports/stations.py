@@ -13,11 +13,12 @@ def station_table(schedule: Schedule, machine: int) -> Table:
     times, work = Times(schedule), schedule.duration[machine, ::-1]
     orders = order_columns(schedule)
     steps, days = _steps(schedule, machine)
+    in_bundles = filled([("Bundles", bundles(schedule))])
     columns = [
         ("No.", [str(place + 1) for place in range(schedule.batches)]),
         *orders,
+        *in_bundles,
         ("Parts", sizes_as_text(schedule, schedule.sizes[::-1])),
-        *filled([("Bundles", bundles(schedule))]),
         *steps,
         (times.heading("Work"), list(map(times.amount, work))),
     ]
@@ -25,7 +26,7 @@ def station_table(schedule: Schedule, machine: int) -> Table:
     return Table(
         schedule.instance.machines[machine].name,
         columns,
-        words=tuple(range(1, 1 + len(orders))),
+        words=tuple(range(1, 1 + len(orders) + len(in_bundles))),
         groups=days,
         note=station_note(schedule, machine),
         totals=[

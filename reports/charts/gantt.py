@@ -1,6 +1,7 @@
 """The Gantt chart."""
 
 import math
+import textwrap
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 _BATCH_COLOURS = (BLUE, "#2a8c7c", "#6b5ca5")
 _TRANSFER = "#1d2329"
 _HALF_BAR = 0.27
+_LEGEND_LINE = 40  # characters, after which an entry is wrapped
 
 
 class Sheet(NamedTuple):
@@ -32,10 +34,11 @@ class Sheet(NamedTuple):
     most_height: float
     batches_in_a_strip: int  # as many as that width can label
     legend_columns: int
+    name_length: int  # characters of a machine's name
 
 
-PAGE = Sheet(width=10, most_height=12, batches_in_a_strip=22, legend_columns=3)
-PHONE = Sheet(width=4.2, most_height=26, batches_in_a_strip=7, legend_columns=1)
+PAGE = Sheet(width=10, most_height=12, batches_in_a_strip=22, legend_columns=3, name_length=32)
+PHONE = Sheet(width=4.2, most_height=40, batches_in_a_strip=7, legend_columns=1, name_length=11)
 
 
 def gantt_chart(result: Result) -> "Figure":
@@ -53,7 +56,7 @@ def gantt_chart(result: Result) -> "Figure":
 def draw_gantt(result: Result, sheet: Sheet | None) -> "Figure":
     """In strips that fit `sheet`, or without one as a single strip that is as wide as it needs."""
     schedule = schedule_of(result)
-    lanes, legend = _lanes(schedule), _legend(schedule)
+    lanes, legend = _lanes(schedule, (sheet or PAGE).name_length), _legend(schedule)
     strips, width = 1, width_for(schedule.batches)
     height = 0.7 + len(lanes) * (0.7 if len(lanes) < 20 else 0.3)
     if sheet:
@@ -85,14 +88,14 @@ def draw_gantt(result: Result, sheet: Sheet | None) -> "Figure":
         legend.append(_closed_hours(timeline))
     drawn = figure.legend(handles=legend, loc="outside lower center", ncols=columns, frameon=False)
     for text in drawn.get_texts():
-        text.set(**as_text())
+        text.set(text=textwrap.fill(text.get_text(), _LEGEND_LINE), **as_text())
     return figure
 
 
-def _lanes(schedule: Schedule) -> dict[float, str]:
+def _lanes(schedule: Schedule, name_length: int) -> dict[float, str]:
     """The label of each lane, by its place from the top."""
     orders, machines = schedule.instance.orders, len(schedule.start)
-    lanes: dict[float, str] = {j: machine_label(schedule, j, "\n") for j in range(machines)}
+    lanes: dict[float, str] = {j: machine_label(schedule, j, "\n", name_length) for j in range(machines)}
     if any(order.release_date > 0 for order in orders):
         lanes[RELEASE_LANE] = "Release"
     if orders:
@@ -188,11 +191,11 @@ def _legend(schedule: Schedule) -> list["Artist"]:
     entries: list[Artist] = []
     if instance.orders and not _colours_repeat(schedule):
         for place, order in enumerate(instance.orders):
-            parts = f"{order.parts:,} × {order.item}" if order.item else plural(order.parts, "part")
+            parts = f"{order.parts:,} × {label(order.item)}" if order.item else plural(order.parts, "part")
             if bundle := for_item(instance.bundle, order.item):
-                parts += f", in {bundle}s"
+                parts += f", bundles of {bundle}"
             entries.append(
-                Patch(color=colours[place], label=f"order {label(order.name)}: {label(parts)}")
+                Patch(color=colours[place], label=f"order {label(order.name)}: {parts}")
             )
         entries.append(Patch(facecolor="white", edgecolor=_TRANSFER, label=batch))
     else:

@@ -25,13 +25,15 @@ def schedule_of(result: Result) -> Schedule:
     return result.schedule
 
 
-def machine_label(schedule: Schedule, machine: int, separator: str = ", ") -> str:
-    """The machine's name, and its crew if it has one."""
+def machine_label(schedule: Schedule, machine: int, separator: str = ", ", most: int = 32) -> str:
+    """The machine's name, in `most` characters, and its crew if it has one."""
     name = label(schedule.instance.machines[machine].name)
+    if len(name) > most:
+        name = name[: most - 1] + "…"
     crews = schedule.formulation.stations.operators[machine]
-    least, most = int(crews.min()), int(crews.max())
-    crew = f"crew of {most}" if least == most else f"crew of {least}–{most}"
-    return name if most == 1 else name + separator + crew
+    smallest, largest = int(crews.min()), int(crews.max())
+    crew = f"crew of {largest}" if smallest == largest else f"crew of {smallest}–{largest}"
+    return name if largest == 1 else name + separator + crew
 
 
 def width_for(batches: float) -> float:

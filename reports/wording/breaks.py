@@ -39,23 +39,22 @@ def closed_hours(schedule: Schedule) -> str:
 
 
 def idle_stations(schedule: Schedule) -> str:
-    """Nothing, unless a batch waits before a free station and starting it at once would be late."""
+    """Nothing, unless a batch waits before a free station, and not waiting would be late."""
     instance, formulation = schedule.instance, schedule.formulation
-    idle = schedule.idle_wait.sum(axis=1)
-    machines = np.flatnonzero(idle > NOTICEABLE * schedule.duration.mean())
-    if not (formulation.may_idle and machines.size and _follows_the_laws(schedule)):
+    is_idle = schedule.idle_wait > NOTICEABLE * schedule.duration.mean()
+    machines = np.flatnonzero((is_idle & formulation.forgets).any(axis=1)).tolist()
+    if not (formulation.may_idle and machines and _follows_the_laws(schedule)):
         return ""
-    hurried = replay(schedule, forget_when_closed=instance.forget_when_closed, at_once=True)
+    hurried = replay(schedule, forget_when_closed=instance.forget_when_closed, at_once=machines)
     delays = _delays(hurried)
-    if not delays.any():
+    forgets_more = (hurried.gained() < schedule.gained() * (1 - 1e-6)).any()
+    if not (delays.any() and forgets_more):
         return ""
-    forgets_more = (hurried.experience < schedule.experience * (1 - 1e-6)).any()
-    cost = "forgetting" if forgets_more or hurried.stints else "deterioration"
     names = listed([instance.machines[j].name for j in machines])
+    stands, it = ("stands", "it") if len(machines) == 1 else ("stand", "they")
     return (
-        f"{names} {'stands' if len(machines) == 1 else 'stand'} idle while a batch waits, for "
-        f"{length(idle.sum(), instance)} in all, because an earlier start would cost more in "
-        f"{cost}. If every batch moved on at once, {_lateness(schedule, delays)}."
+        f"{names} {stands} idle at times while a batch waits, because an earlier start would cost "
+        f"more in forgetting. If {it} began every batch at once, {_lateness(schedule, delays)}."
     )
 
 
@@ -77,7 +76,7 @@ def _delays(replayed: Schedule) -> Array:
 
 def _lateness(schedule: Schedule, delays: Array) -> str:
     instance = schedule.instance
-    late = f"{length(delays.max(), instance)} late" + ", in working time" * bool(instance.calendar)
+    late = f"{length(delays.max(), instance)} late" + " (in working time)" * bool(instance.calendar)
     if len(instance.book) == 1:
         return f"this plan would end {late}"
     others = int(np.count_nonzero(delays)) - 1

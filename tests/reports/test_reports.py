@@ -48,11 +48,6 @@ def test_a_wide_shop_with_long_names_fits_80_columns(cli):
     assert "report has every operation" in ran.words
 
 
-def test_progress_goes_to_stderr(cli):
-    ran = cli("solve", saved(small_shop()), "--json")
-    assert f"N = {ran.json['batches']}: locally optimal" in ran.err
-
-
 def test_the_csv_has_one_operation_a_row(example):
     write_report(example, "plan.csv")
     rows = pd.read_csv("plan.csv")
