@@ -13,7 +13,9 @@ from .parameters import Shop, shop_of
 from .schedule import Schedule
 
 
-def replay(schedule: Schedule, *, forget_when_closed: bool, at_once: Container[int] = ()) -> Schedule:
+def replay(
+    schedule: Schedule, *, forget_when_closed: bool, at_once: Container[int] = ()
+) -> Schedule:
     """The times that the batches of a `physical` schedule would have. They may miss due dates.
 
     An operation starts as planned, or later if its batch or its machine is not ready by then.

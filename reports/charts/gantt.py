@@ -95,7 +95,9 @@ def draw_gantt(result: Result, sheet: Sheet | None) -> "Figure":
 def _lanes(schedule: Schedule, name_length: int) -> dict[float, str]:
     """The label of each lane, by its place from the top."""
     orders, machines = schedule.instance.orders, len(schedule.start)
-    lanes: dict[float, str] = {j: machine_label(schedule, j, "\n", name_length) for j in range(machines)}
+    lanes: dict[float, str] = {
+        j: machine_label(schedule, j, "\n", name_length) for j in range(machines)
+    }
     if any(order.release_date > 0 for order in orders):
         lanes[RELEASE_LANE] = "Release"
     if orders:
@@ -191,12 +193,14 @@ def _legend(schedule: Schedule) -> list["Artist"]:
     entries: list[Artist] = []
     if instance.orders and not _colours_repeat(schedule):
         for place, order in enumerate(instance.orders):
-            parts = f"{order.parts:,} × {label(order.item)}" if order.item else plural(order.parts, "part")
+            parts = (
+                f"{order.parts:,} × {label(order.item)}"
+                if order.item
+                else plural(order.parts, "part")
+            )
             if bundle := for_item(instance.bundle, order.item):
                 parts += f", bundles of {bundle}"
-            entries.append(
-                Patch(color=colours[place], label=f"order {label(order.name)}: {parts}")
-            )
+            entries.append(Patch(color=colours[place], label=f"order {label(order.name)}: {parts}"))
         entries.append(Patch(facecolor="white", edgecolor=_TRANSFER, label=batch))
     else:
         entries.append(Patch(color=BLUE, label=batch))

@@ -14,7 +14,7 @@ def planned(shop, forget_when_closed):
     return solve(Instance(**shop, forget_when_closed=forget_when_closed), sequence=sequence)
 
 
-@pytest.mark.parametrize("seed", [0, 3, 5])  # plain; crews and transfers; those and orders
+@pytest.mark.parametrize("seed", [0, 1, 5])  # plain; crews and transfers; those and orders
 def test_a_plan_that_counts_the_closed_hours_ends_on_time(seed):
     shop = random_shop(seed)
     result = planned(shop, forget_when_closed=True)

@@ -219,6 +219,7 @@ def test_the_earliest_date_heads_its_report(cli):
 def test_the_example_of_a_part_delivery():
     shop = load_instance(EXAMPLES / "order_book.toml", whole_parts=False, max_batch=None)
     edit = EXAMPLES / "order_book_part_delivery.py"
-    schedule = solve(shop, sequence=["Alder", "Birch", "Cedar", "Cedar"], extend=edit).schedule
+    sequence = ["Alder"] * 3 + ["Birch"] * 3 + ["Cedar"] * 2
+    schedule = solve(shop, sequence=sequence, extend=edit).schedule
     assert schedule.sizes[1] >= 20 - 1e-4
     assert schedule.delivery[1] == approx(shop.orders[2].due_date - 180)
