@@ -7,6 +7,7 @@ from pathlib import Path
 from ...data.files import write_text
 from ...solvers import Result
 from .. import tables
+from ..orders import orders_table
 from ..tables import Table
 from ..wording import headline, printable
 
@@ -26,6 +27,7 @@ def write_latex(result: Result, path: Path) -> None:
         found.insert(0, tables.batches_table(schedule, room))
         if len(schedule.start) > room:
             found.insert(1, tables.operations_table(schedule))
+        found.insert(0, orders_table(schedule, narrow=True))
     remarks = [headline(result), *(f"Warning: {warning}" for warning in result.warnings)]
     write_tables(path, found, remarks)
 
