@@ -4,6 +4,7 @@ import io
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -27,6 +28,8 @@ def new_figure(
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(width, height), dpi=130, layout="constrained")
+    # A notebook knows how to show a figure only once pyplot has been used. This tells it.
+    vars(figure)["_repr_png_"] = partial(_png, figure)
     axes = list(figure.subplots(rows, sharex=share_x, squeeze=False)[:, 0])
     for each in axes:
         each.spines[["top", "right"]].set_visible(False)
@@ -67,6 +70,13 @@ def inline_svg(figure: "Figure") -> str:
             text, format="svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"])
         )
     return text.getvalue()[text.getvalue().index("<svg") :]
+
+
+def _png(figure: "Figure") -> bytes:
+    image = io.BytesIO()
+    with _drawing():
+        figure.savefig(image, format="png")
+    return image.getvalue()
 
 
 @contextmanager

@@ -14,7 +14,7 @@ from .flags import (
     ShopFlags,
     SolverFlags,
     Source,
-    flag,
+    SweepFlags,
     parse_columns,
     parse_sequence,
     parse_sizes,
@@ -237,37 +237,18 @@ def list_solvers() -> int:
 @command
 def sweep(
     sources: Annotated[list[str], typer.Argument(help="Files, paper:1 to 16, or paper:all.")],
-    out: Annotated[Path, flag("Sweep", "The table; a sweep resumes from it.", metavar="FILE.csv")],
+    study: SweepFlags,
     shop: ShopFlags,
     model: ModelFlags,
     solver: SolverFlags,
-    vary: Annotated[
-        list[str] | None,
-        flag(
-            "Sweep",
-            "Such as parts=60,90 or setup.2=5,10; repeat for a grid.",
-            metavar="FIELD=V1,V2",
-        ),
-    ] = None,
-    workers: Annotated[
-        int | None,
-        flag("Sweep", "Instances at a time; one for each core by default.", min=1, metavar="W"),
-    ] = None,
-    scheduler: Annotated[
-        str | None, flag("Sweep", "Run on this Dask scheduler.", metavar="ADDRESS")
-    ] = None,
-    plot: Annotated[
-        Path | None,
-        flag("Sweep", "Draw N and the objective against what was varied.", metavar="FILE"),
-    ] = None,
+    sequence: BatchSequence = None,
 ) -> int:
     """Solve many instances in parallel, and write one row for each."""
     from .sweep import run_sweep
     from .sweep_plan import plan_sweep
 
-    return run_sweep(
-        plan_sweep(sources, vary or [], shop, model, solver), out, workers, scheduler, plot
-    )
+    jobs = plan_sweep(sources, study.vary or [], shop, model, solver, parse_sequence(sequence))
+    return run_sweep(jobs, study)
 
 
 @app.command()

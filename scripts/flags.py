@@ -206,6 +206,43 @@ class OutputFlags:
     duals: Annotated[bool, flag("Output", "List the binding constraints.", "--duals")] = False
 
 
+@dataclass(frozen=True)
+class SweepFlags:
+    out: Annotated[
+        list[Path],
+        flag("Sweep", "A .csv, which resumes, .tex or .xlsx; repeat for more.", metavar="FILE"),
+    ]
+    vary: Annotated[
+        list[str] | None,
+        flag("Sweep", "As parts=60,90 or setup.2=5,10; repeat for a grid.", metavar="FIELD=V1,V2"),
+    ] = None
+    workers: Annotated[
+        int | None,
+        flag("Sweep", "Instances at a time; one for each core by default.", min=1, metavar="W"),
+    ] = None
+    scheduler: Annotated[
+        str | None, flag("Sweep", "Run on this Dask scheduler.", metavar="ADDRESS")
+    ] = None
+    plot: Annotated[
+        Path | None,
+        flag("Sweep", "Draw N and the objective against what was varied.", metavar="FILE"),
+    ] = None
+    label: Annotated[
+        list[str] | None,
+        flag("Sweep", "Your words for an axis or heading; repeat for more.", metavar="COLUMN=TEXT"),
+    ] = None
+
+    def labels(self, columns: list[str]) -> dict[str, str]:
+        """The words that --label gives to some of `columns`."""
+        from ..data import InputError
+
+        labels = dict(split_pair("--label", text, "COLUMN=TEXT") for text in self.label or ())
+        for name in labels:
+            if name not in columns:
+                raise InputError(f"--label: {name} is not shown; use {', '.join(columns)}")
+        return labels
+
+
 def parse_sizes(text: str) -> list[float]:
     """The sizes in a list such as "20,20,14", for which "2x20,14" is short."""
     from ..data import InputError

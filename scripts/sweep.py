@@ -4,55 +4,51 @@ import csv
 import io
 import json
 import os
-import re
 import shutil
+from collections import defaultdict
 from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from ..data import InputError, Instance
-from ..data.files import never_a_formula, replacing, require_writable, write_csv
+from ..data import InputError
+from ..data.files import as_typed, never_a_formula, replacing, require_writable, write_csv
+from ..reports.figures import require_chart_file, save_chart
+from ..reports.sweeps import RESULTS, WRITERS, sweep_chart
 from .command import BAD_INPUT, FOUND, INTERRUPTED, NONE_FOUND, say
-from .sweep_plan import ANSWER, MACHINE_FIELDS, SHOP_FIELDS, Job, Row, failure, is_refusal
+from .flags import SweepFlags
+from .sweep_fields import Row, in_force, shop_columns, used_keys
+from .sweep_plan import ANSWER, TAKEN, Job, failure, is_refusal
 from .workers import run_locally, run_on_dask
 
-_COLUMNS = ("source", *SHOP_FIELDS, "machines", *MACHINE_FIELDS, *ANSWER, "key")
 
-
-def run_sweep(
-    jobs: list[Job], out: Path, workers: int | None, scheduler: str | None, plot: Path | None
-) -> int:
-    """Solve what `out` does not hold yet, and return the exit code."""
-    if out.suffix.lower() != ".csv":
-        raise InputError(f"{out}: a sweep is saved as .csv")
-    require_writable(out)
-    if any(Path(source).resolve() == out.resolve() for source in {job.source for job in jobs}):
-        raise InputError(f"{out}: this is a source, and would be overwritten")
+def run_sweep(jobs: list[Job], flags: SweepFlags) -> int:
+    """Solve what the .csv does not hold yet, and return the exit code."""
+    table = _require_outputs(jobs, flags)
     if all(job.error for job in jobs):
         raise InputError(jobs[0].error)
-    if plot is not None:
-        from ..reports.figures import require_chart_file
+    varied, parameters = _parameters(jobs)
+    shown = _shown_columns(jobs, parameters, varied)
+    labels = flags.labels([*dict.fromkeys(["source", *shown, *RESULTS])])
 
-        require_chart_file(plot)
-
-    answers = _resume(out, {job.key for job in jobs})
+    answers = _resume(table, {job.key for job in jobs}) if table else {}
     todo = list({job.key: job for job in jobs if not job.error and job.key not in answers}.values())
     if answers:
         say(f"Resuming: {len(answers)} done, {len(todo)} to go.")
-    if scheduler and todo:
-        run = run_on_dask(todo, scheduler, workers)
+    if flags.scheduler and todo:
+        run = run_on_dask(todo, flags.scheduler, flags.workers)
     else:
-        run = run_locally(todo, workers or os.cpu_count() or 1)
-    parameters = [_parameters(job) for job in jobs]
-    own = list(dict.fromkeys(_column(name) for job in jobs for name in job.parameters))
+        run = run_locally(todo, flags.workers or os.cpu_count() or 1)
+    named = (name for row in parameters for name in row)
+    columns = list(dict.fromkeys(["source", *varied, *named, *TAKEN]))
 
     def save() -> list[Row]:
         rows = [
-            row | (failure(job.error) if job.error else answers[job.key]) | {"key": job.key}
+            row | {"key": job.key} | (failure(job.error) if job.error else answers[job.key])
             for job, row in zip(jobs, parameters, strict=True)
             if job.error or job.key in answers
         ]
-        _write(out, rows, list(jobs[0].varied), own)
+        if table:
+            _write(table, rows, columns)
         return rows
 
     try:
@@ -64,12 +60,38 @@ def run_sweep(
                 save()
                 say(f"{done}/{len(todo)} {_name(job)}: {answer['status'].replace('_', ' ')}")
     except KeyboardInterrupt:
-        say(f"Interrupted: {out} has {len(save())} of {len(jobs)} rows. The same command resumes.")
+        kept = f"{table} has {len(save())} of {len(jobs)} rows. The same command resumes."
+        say(f"Interrupted: {kept if table else 'nothing is written. Only a .csv can resume.'}")
         return INTERRUPTED
-    return _finish(jobs, save(), out, plot)
+    rows = save()
+    for path in flags.out:
+        if path != table:
+            WRITERS[path.suffix.lower()](path, rows, shown, labels)
+    code = _sum_up(jobs, rows, flags.out)
+    if flags.plot and any(row.get("flow_time") for row in rows):
+        save_chart(sweep_chart(rows, varied, labels), flags.plot)
+        say(f"Wrote {flags.plot}")
+    return code
 
 
-def _finish(jobs: list[Job], rows: list[Row], out: Path, plot: Path | None) -> int:
+def _require_outputs(jobs: list[Job], flags: SweepFlags) -> Path | None:
+    """Refuse a file that cannot be written, and return the .csv if there is one."""
+    sources = {job.source for job in jobs} | {str(job.varied.get("orders")) for job in jobs}
+    for path in flags.out:
+        if path.suffix.lower() not in (".csv", *WRITERS):
+            raise InputError(f"{path}: a sweep is saved as .csv, {' or '.join(WRITERS)}")
+        require_writable(path)
+        if any(Path(source).resolve() == path.resolve() for source in sources):
+            raise InputError(f"{path}: this is a source, and would be overwritten")
+    if flags.plot:
+        require_chart_file(flags.plot)
+    tables = [path for path in flags.out if path.suffix.lower() == ".csv"]
+    if len(tables) > 1:
+        raise InputError(f"{tables[1]}: a sweep has one .csv, from which it resumes")
+    return tables[0] if tables else None
+
+
+def _sum_up(jobs: list[Job], rows: list[Row], written: list[Path]) -> int:
     errors = [(job, row) for job, row in zip(jobs, rows, strict=True) if row["status"] == "error"]
     for job, row in errors[:10]:
         say(f"Failed: {_name(job)}: {row['message']}")
@@ -78,13 +100,8 @@ def _finish(jobs: list[Job], rows: list[Row], out: Path, plot: Path | None) -> i
     if remarks:
         say(f"Warning on {len(remarks)} of the rows, under message. The first: {remarks[0]}")
     count = f"{len(rows)} row" + "s" * (len(rows) > 1)
-    say(f"Wrote {out}: {count}, {solved} with a schedule, {len(errors)} failed.")
-    if plot is not None and solved:
-        from ..reports.figures import save_chart
-        from ..reports.sweeps import sweep_chart
-
-        save_chart(sweep_chart(rows, list(jobs[0].varied)), plot)
-        say(f"Wrote {plot}")
+    files = ", ".join(map(str, written))
+    say(f"Wrote {files}: {count}, {solved} with a schedule, {len(errors)} failed.")
     if any(map(is_refusal, rows)):  # as when a licence takes only the smaller instances
         return BAD_INPUT
     return FOUND if solved else NONE_FOUND
@@ -94,49 +111,45 @@ def _name(job: Job) -> str:
     return " ".join([job.source, *(f"{field}={value}" for field, value in job.varied.items())])
 
 
-def _parameters(job: Job) -> Row:
-    """A machine field is one value if all machines share it, and else a list with spaces."""
-    row: Row = {"source": job.source}
-    row |= {_column(name): _cell(value) for name, value in job.parameters.items()}
-    if (instance := job.instance) is None:
-        return row | job.varied
-    for name in SHOP_FIELDS:
-        value = getattr(instance, name)
-        row[name] = "+".join(map(str, value)) if isinstance(value, tuple) else value  # as in --vary
-    row["machines"] = len(instance.machines)
-    for name in MACHINE_FIELDS:
-        values = [getattr(machine, name) for machine in instance.machines]
-        listed = " ".join("none" if value is None else f"{value:.12g}" for value in values)
-        row[name] = values[0] if len(set(values)) == 1 else listed
-    return row | {field: _in_force(instance, field, given) for field, given in job.varied.items()}
+def _parameters(jobs: list[Job]) -> tuple[list[str], list[Row]]:
+    """The columns of what is varied, and each job's row up to its answer."""
+    used = {key for job in jobs if job.instance for key in used_keys(job.instance)}
+    own = {name for job in jobs for name in job.parameters}
+    column_of = {name: f"extend.{name}" for name in own & {*TAKEN, *used}}
+    rows = []
+    for job in jobs:
+        row: Row = {"source": job.source}
+        row |= {column_of.get(name, name): _cell(value) for name, value in job.parameters.items()}
+        row |= shop_columns(job.instance, used) if job.instance else {}
+        for name, given in job.varied.items():
+            if job.instance and name not in own:
+                given = in_force(job.instance, name, given)
+            row[column_of.get(name, name)] = given
+        rows.append(row)
+    return [column_of.get(name, name) for name in jobs[0].varied], rows
 
 
-def _in_force(instance: Instance, field: str, given: Any) -> Any:
-    """A time that was given with a unit as a number, like the others of its row. A date stays."""
-    name, _, number = field.partition(".")
-    if not isinstance(given, str) or re.match(r"\d{4}-", given) or name not in _COLUMNS:
-        return given
-    owner = instance.machines[int(number or 1) - 1] if name in MACHINE_FIELDS else instance
-    return value if isinstance(value := getattr(owner, name), float) else given
-
-
-def _column(parameter: str) -> str:
-    return f"extend.{parameter}" if parameter in _COLUMNS else parameter
+def _shown_columns(jobs: list[Job], rows: list[Row], varied: list[str]) -> list[str]:
+    """For a paper: what was varied, and whatever else differs from source to source."""
+    values: dict[str, dict[str, set[str]]] = defaultdict(lambda: defaultdict(set))
+    for job, row in zip(jobs, rows, strict=True):
+        for name in row if job.instance else ["source"]:
+            values[name][repr(job.varied)].add(str(row[name]))
+    differing = [name for name, found in values.items() if max(map(len, found.values())) > 1]
+    return list(dict.fromkeys([*differing[:1], *varied, *differing[1:]]))
 
 
 def _cell(value: Any) -> Any:
-    if isinstance(value, list | dict):
-        return json.dumps(value)
-    return never_a_formula(value) if isinstance(value, str) else value
+    return json.dumps(value) if isinstance(value, list | dict) else value
 
 
-def _write(out: Path, rows: list[Row], varied: list[str], own: list[str]) -> None:
-    columns = ["source", *varied, *own, *_COLUMNS]
+def _write(out: Path, rows: list[Row], columns: list[str]) -> None:
     text = io.StringIO()
-    writer = csv.DictWriter(text, list(dict.fromkeys(columns)), lineterminator="\n")
+    writer = csv.DictWriter(text, columns, lineterminator="\n")
     writer.writeheader()
     for row in rows:
-        writer.writerow(row | {name: never_a_formula(row[name]) for name in ("source", "message")})
+        words = [n for n in row if isinstance(row[n], str) and (n == "message" or n not in ANSWER)]
+        writer.writerow(row | {name: never_a_formula(row[name]) for name in words})
     write_csv(out, text.getvalue())
 
 
@@ -152,6 +165,7 @@ def _resume(out: Path, keys: set[str]) -> dict[str, Row]:
     except OSError as error:
         raise InputError(f"{out}: cannot read: {error.strerror}") from error
     finished = [row for row in rows if row.get("status") not in ("error", "interrupted")]
+    finished = [row for row in finished if row.get("key") != ""]  # or it is never to be reused
     ours = [
         row
         for row in finished
@@ -163,4 +177,4 @@ def _resume(out: Path, keys: set[str]) -> dict[str, Row]:
         with replacing(backup) as draft:
             shutil.copyfile(out, draft)
         say(f"{out} holds rows that are not of this sweep; it is kept as {backup.name}.")
-    return {row["key"]: {name: row[name] for name in ANSWER} for row in ours}
+    return {row["key"]: {name: as_typed(row[name]) for name in ANSWER} for row in ours}

@@ -1,7 +1,6 @@
 """Run a sweep's jobs in local processes or on Dask. A dead worker costs only its own job."""
 
 import gc
-import importlib
 import multiprocessing
 import queue
 import signal
@@ -14,9 +13,12 @@ from multiprocessing.connection import wait
 from typing import Any
 
 from ..data import InputError
+from ..model.simulation import simulate
+from ..model.starts import first_plan
 from . import tune_process
 from .command import say
-from .sweep_plan import Job, Row, failure, run_job
+from .sweep_fields import Row
+from .sweep_plan import Job, failure, run_job
 
 Answers = Generator[tuple[Job, Row], None, None]
 CONNECT_SECONDS = 10
@@ -30,8 +32,8 @@ def run_locally(jobs: list[Job], workers: int) -> Answers:
     A first job that a solver may refuse runs alone, so that the sweep can end before the others.
     """
     forks = sys.platform == "linux" and threading.active_count() == 1
-    if forks:  # so that each worker begins with all its imports done
-        importlib.import_module("..solvers", __package__)
+    if forks and jobs:
+        _warm_up(jobs[0])
     context: Any = multiprocessing.get_context("fork" if forks else "spawn")
     waiting, processes = deque(jobs), dict[Any, Any]()
     running: dict[Any, Job] = {}
@@ -70,6 +72,12 @@ def run_locally(jobs: list[Job], workers: int) -> Answers:
         for process in processes.values():
             process.kill()
             process.join()
+
+
+def _warm_up(job: Job) -> None:
+    """Load the compiled simulator once, so that each forked worker begins with it."""
+    assert job.instance is not None
+    simulate(job.instance, first_plan(job.instance, job.instance.min_batches))
 
 
 def _serve(pipe: Any, inherited: list[Any]) -> None:

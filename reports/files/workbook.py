@@ -63,6 +63,17 @@ def write_workbook(result: Result, path: Path) -> None:
         workbook.save(draft)
 
 
+def write_table(path: Path, title: str, frame: "pd.DataFrame") -> None:
+    """A workbook of one sheet."""
+    import openpyxl
+
+    workbook = openpyxl.Workbook()
+    workbook.remove(workbook.worksheets[0])
+    _add_table(workbook, title, frame)
+    with replacing(path) as draft:
+        workbook.save(draft)
+
+
 def _order_lines(result: Result) -> Facts:
     """The table of orders as labelled lines; or, with no schedule, the flags for later dates."""
     if result.schedule is None:

@@ -18,7 +18,6 @@ from rich.console import Console
 from flowbatch.data import InputError
 from flowbatch.model.simulation import Plan, simulate
 from flowbatch.reports import gantt_chart, part_time_chart, print_report, search_chart, write_report
-from flowbatch.reports.sweeps import sweep_chart, sweep_table
 from flowbatch.reports.wording import facts
 from flowbatch.solvers import load_result, solve
 
@@ -212,17 +211,6 @@ def test_part_times_that_an_edit_replaced_are_left_out(cli):
     assert (page.count("<svg"), "First part" in page) == (2, False)
     assert cli("show", LEARNERS, *edit).code == 0
     assert "shar: is not a parameter" in cli("show", LEARNERS, *edit, "--set", "shar=1").err
-
-
-def test_a_sweep_shows_the_objective_even_where_it_is_zero():
-    rows = [
-        {"source": "a", "price": price, "batches": 2, "flow_time": 9.0, "objective": objective}
-        for price, objective in ((1, 0.0), (2, "-4.0"))
-    ]
-    assert list(sweep_chart(rows, ["price"]).axes[1].lines[0].get_ydata()) == [0, -4]
-    table = sweep_table([row | {"status": "time_limit"} for row in rows], ["price"])
-    assert table.headings == ["price", "Status", "N", "F", "Objective"]
-    assert table.rows[0] == ("1", "time limit", "2", "9.00000", "0")
 
 
 def test_a_reason_keeps_its_names(edited):

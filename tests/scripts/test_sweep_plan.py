@@ -13,6 +13,7 @@ from flowbatch.scripts.sweep_plan import plan_sweep
 from flowbatch.solvers import solve
 
 GARMENT = str(CASES / "floor" / "garment.toml")
+BOOK = CASES / "orders" / "two-items.toml"
 EDIT = """
 def extend(m, share=0.6, gap=0):
     for i in m.batches:
@@ -49,6 +50,48 @@ def test_each_value_is_a_job_with_its_own_key(vary, read, expected):
     jobs = jobs_of(vary)
     assert [job.error or read(job.instance) for job in jobs] == expected
     assert len({job.key for job in jobs}) == len(expected)
+
+
+@pytest.mark.parametrize(
+    ("vary", "read", "expected"),
+    [
+        ("parts.shirts=10,20", lambda shop: shop.parts, [80, 90]),
+        ("due-date.trousers=900", lambda shop: [o.due_date for o in shop.book], [[1500, 900]]),
+        ("weight.shirts=1,2", lambda shop: shop.book[0].weight, [1, 2]),
+        ("operators.2=1,3", lambda shop: shop.machines[1].operators, [1, 3]),
+        ("setup.2.shirt=9", lambda shop: shop.machines[1].setup, [{"shirt": 9, "trousers": 5}]),
+        ("setup.1.shirt=9", lambda shop: shop.machines[0].setup, [{"shirt": 9, "trousers": 4}]),
+        ("setup.2=9", lambda shop: shop.machines[1].setup, [9]),
+        ("bundle=5,none", lambda shop: shop.bundle, [5, None]),
+        ("bundle.shirt=5", lambda shop: shop.bundle, [{"shirt": 5, "trousers": None}]),
+    ],
+)
+def test_an_order_book_is_varied_by_order_and_by_item(vary, read, expected):
+    assert [job.error or read(job.instance) for job in jobs_of(vary, source=BOOK)] == expected
+
+
+def test_a_book_has_no_parts_of_its_own():
+    assert "parts: is given beside orders" in jobs_of("parts=5", source=BOOK)[0].error
+
+
+def test_a_table_has_a_column_for_a_newer_key_only_if_a_shop_uses_it(cli):
+    edit = written("edit.py", "def extend(m, operators=1): pass")
+    flags = ["--batches", 2, "--workers", 1, "--out", "s.csv"]
+    assert cli("sweep", "paper:1", "--extend", edit, "--vary", "operators=2", *flags).code == 1
+    assert Path("s.csv").read_text("utf-8-sig").splitlines()[0] == (
+        "source,operators,formulation,parts,due_date,deterioration,min_batch,max_batch,whole_parts,"
+        "time_unit,start_date,shifts,workdays,holidays,machines,setup,unit_time,learning,"
+        "forgetting_time,fastest_time,experience,status,batches,flow_time,objective,lower_bound,"
+        "gap,search,solver,seconds,message,key"
+    )
+    vary = ["--vary", "transfer_time.1=2", "--sequence", "trousers,shirts", "--fractions"]
+    assert cli("sweep", BOOK, *vary, *flags).code == 0
+    (row,) = csv.DictReader(Path("s.csv").read_text().splitlines())
+    assert (row["orders"], row["transfer_time"]) == ("2", "2 0 0")
+    assert row["setup"] == "4 shirt=3+trousers=5 4"
+    assert "bundle" not in row
+    same = {"transfer_time": {"Cut": 2}, "sequence": ["trousers", "shirts"], "whole_parts": False}
+    assert float(row["flow_time"]) == approx(solve(BOOK, **same).flow_time)
 
 
 def test_a_sweep_of_experience_from_zero_stays_in_one_formulation():
