@@ -79,6 +79,7 @@ class Instance(Record):
         time_unit: "s", "min" or "h": the unit of bare numbers and of results.
         start_date: Time zero on the calendar.
         shifts: The open hours, such as ["06:00-14:00"].
+        breaks: Hours that are cut out of the shifts, such as ["10:00-10:30"].
         workdays: The days on which shifts begin, such as ["mon", "tue"].
         holidays: Dates on which no shift begins.
         forget_when_closed: Whether operators forget in closed hours too.
@@ -221,7 +222,11 @@ class Instance(Record):
         return _book_of_one(self.parts, self.due_date)
 
     def limits(self, order: Order) -> BatchLimits:
-        """How `order` may be split into batches."""
+        """How `order` may be split into batches.
+
+        Args:
+            order: One of `book`.
+        """
         least, most, bundle = (
             for_item(value, order.item) for value in (self.min_batch, self.max_batch, self.bundle)
         )

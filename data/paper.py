@@ -13,7 +13,11 @@ _LEARNING = ((0, 0, 0), (0.11, 0.13, 0.15), (0.24, 0.22, 0.21), (0.33, 0.31, 0.3
 
 
 def paper_instance(number: int) -> Instance:
-    """Data set 1 to 16 of the paper's Table 1."""
+    """A data set of the paper's Table 1.
+
+    Args:
+        number: 1 to 16.
+    """
     if number not in DATA_SETS:
         raise InputError(f"paper:{number}: the paper's data sets are paper:1 to paper:16")
     row, column = divmod(number - 1, 4)

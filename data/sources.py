@@ -124,12 +124,14 @@ def load_instance(
     column: Choices | None = None,
     **overrides: Any,
 ) -> Instance:
-    """Read a TOML or JSON instance, a machine table, or `paper:1` to `paper:16`.
+    """Read a shop from a file, or take one of the paper's.
 
-    `overrides` are fields of `Instance`; those that are not None replace the source's.
-    `orders` may be a list, a DataFrame or a file, and takes the place of `parts` and `due_date`.
-    `encoding` is for a text file in neither Unicode nor Windows-1252.
-    `column` says what a table's columns and rows hold, as in {"unit_time (s)": "Takt"}.
+    Args:
+        source: The path of a TOML, JSON, CSV or Excel file, or "paper:1" to "paper:16".
+        encoding: That of a text file which is in neither Unicode nor Windows-1252.
+        column: What the columns and rows of a table hold, as in {"unit_time (s)": "Takt"}.
+        overrides: Fields of `Instance` that replace the source's, unless they are None. `orders`
+            may be a list, a DataFrame or a file, and takes the place of `parts` and `due_date`.
     """
     shop = read_source(source, encoding=encoding, column=column, **overrides)
     if shop.missing and shop.may_lack_orders:

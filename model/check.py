@@ -17,7 +17,13 @@ _Errors = tuple[str, str, Array, tuple[int, ...]]
 
 @dataclass(frozen=True)
 class Violation:
-    """A broken constraint family, its worst case in words, and the relative size of that."""
+    """A constraint family that a schedule breaks.
+
+    Args:
+        constraint: The family's name in the model.
+        message: Its worst case, in words.
+        amount: The size of that violation, on the scale of the check's tolerance.
+    """
 
     constraint: str
     message: str

@@ -22,17 +22,36 @@ Indices = NDArray[np.int64]
 
 
 def learning_time(x: ArrayLike, unit_time: float, learning: float) -> Array:
-    """(1) L(x) = t·x^(−ℓ)."""
+    """(1) L(x) = t·x^(−ℓ).
+
+    Args:
+        x: The part's place in the sequence, from 1: a number or an array.
+        unit_time: t, the time of a part before any effect.
+        learning: ℓ, the learning gradient.
+    """
     return unit_time * np.asarray(x, dtype=float) ** -learning
 
 
 def deterioration_time(x: ArrayLike, unit_time: float, deterioration: float) -> Array:
-    """(2) D(x) = t·(1 + δx)."""
+    """(2) D(x) = t·(1 + δx).
+
+    Args:
+        x: The part's place in the sequence, from 1: a number or an array.
+        unit_time: t, the time of a part before any effect.
+        deterioration: δ, the deterioration rate.
+    """
     return unit_time * (1 + deterioration * np.asarray(x, dtype=float))
 
 
 def part_time(x: ArrayLike, unit_time: float, learning: float, deterioration: float) -> Array:
-    """(3) t·(1 + δx)·x^(−ℓ): learning and deterioration together."""
+    """(3) t·(1 + δx)·x^(−ℓ): learning and deterioration together.
+
+    Args:
+        x: The part's place in the sequence, from 1: a number or an array.
+        unit_time: t, the time of a part before any effect.
+        learning: ℓ, the learning gradient.
+        deterioration: δ, the deterioration rate.
+    """
     return deterioration_time(x, unit_time, deterioration) * learning_time(x, 1.0, learning)
 
 
@@ -45,16 +64,27 @@ def forgetting_curve(
     experience: float,
     gradient: float,
 ) -> Array:
-    """(6) The part time during a break that begins at `experience`, where it meets (3).
+    """(6) The time of a part during a break. It meets (3) where the break begins.
 
-    `x` goes on counting the parts that could have been made, and `gradient` is f.
+    Args:
+        x: The parts made, plus those that could have been made in the break so far.
+        unit_time: t, the time of a part before any effect.
+        learning: ℓ, the learning gradient.
+        deterioration: δ, the deterioration rate.
+        experience: The parts made when the break begins.
+        gradient: f, the forgetting gradient.
     """
     at_the_break = part_time(experience, unit_time, learning, deterioration)
     return at_the_break * (np.asarray(x, dtype=float) / experience) ** gradient
 
 
 def fastest_part(learning: float, deterioration: float) -> float:
-    """Theorem 1: x_min = ℓ / (δ(1 − ℓ)), where (3) is least. Infinite if only learning acts."""
+    """Theorem 1: x_min = ℓ / (δ(1 − ℓ)), where (3) is least. Infinite if only learning acts.
+
+    Args:
+        learning: ℓ, the learning gradient.
+        deterioration: δ, the deterioration rate.
+    """
     if not (0 <= learning < 1 and deterioration >= 0):
         raise ValueError("learning must lie in [0, 1), and deterioration must not be negative")
     if deterioration == 0:
@@ -66,6 +96,10 @@ def break_even_part(learning: float, deterioration: float) -> float | None:
     """Theorem 2: r, the larger root of r^ℓ − δr = 1, where (3) is back at t.
 
     None if there is no such part: (3) may never fall below t, or never rise again.
+
+    Args:
+        learning: ℓ, the learning gradient.
+        deterioration: δ, the deterioration rate.
     """
     low = fastest_part(learning, deterioration)
     if not 0 < low < math.inf or part_time(low, 1, learning, deterioration) > 1:

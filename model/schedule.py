@@ -139,9 +139,13 @@ class Schedule:
         return dict(split_operations(self))
 
     def last_stint(self, fraction: float | Array = 1.0) -> tuple[Array, Array, Array]:
-        """The start, the parts made before, and α of the stint that holds this `fraction` of parts.
+        """The start, the parts made before, and α of the stint in which a given part is made.
 
         An operation that no closure splits is one stint.
+
+        Args:
+            fraction: How far through each operation's parts: 0 for the first part, and 1 for the
+                last.
         """
         start, made, alpha = self.start.copy(), np.zeros_like(self.start), self.experience.copy()
         reached = fraction * self.sizes / self.formulation.stations.operators
@@ -186,10 +190,13 @@ class Schedule:
         return found
 
     def part_time(self, fraction: float | Array) -> Array:
-        """The time of the part that is `fraction` of the way through each operation.
+        """The time of a given part of each operation, as in First and Last of the paper's Table 3.
 
-        0 and 1 give the rows First and Last of the paper's Table 3. It is NaN where an edit's
-        duration is not that of the built-in curve.
+        It is NaN where an edit's duration is not that of the built-in curve.
+
+        Args:
+            fraction: How far through each operation's parts: 0 for the first part, and 1 for the
+                last.
         """
         stations = self.formulation.stations
         made = fraction * self.sizes / stations.operators

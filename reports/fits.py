@@ -57,7 +57,11 @@ def _row(machine: MachineFit, key: str, time_unit: str | None) -> list[str]:
 
 
 def fit_chart(fit: Fit) -> "Figure":
-    """For each operator: the readings, the fitted curve, the breaks and the readings left out."""
+    """For each operator: the readings, the fitted curve, the breaks and the readings left out.
+
+    Args:
+        fit: What `fit` returned.
+    """
     from matplotlib.figure import Figure
 
     columns = math.ceil(math.sqrt(len(fit.machines) / 4))

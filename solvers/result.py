@@ -23,10 +23,16 @@ Grid = list[list[float]]
 
 @dataclass(frozen=True)
 class Attempt:
-    """What came of one N. `flow_time` is None unless it gave a checked schedule.
+    """What came of one number of batches.
 
-    `objective` is F unless an edit changed it. `bound` is a global solver's bound on the
-    objective for this N alone. `lead_time` is the shortest found for an N that is late.
+    Args:
+        batches: N.
+        status: What is known of this N, such as "locally_optimal" or "late".
+        flow_time: F, or None unless it gave a checked schedule.
+        objective: The active objective, which is F unless an edit changed it.
+        bound: A global solver's bound on the objective, for this N alone.
+        lead_time: If it is late, the shortest lead time found.
+        detail: The solver's message, or why this N was ruled out.
     """
 
     batches: int
@@ -51,7 +57,37 @@ class Binding:
 class Result:
     """The status, the best schedule if there is one, and how it was found.
 
-    docs/files.md explains each field. `model` is the solved Pyomo model; it is not saved.
+    Args:
+        status: What is known, such as "locally_optimal", "feasible" or "not_found".
+        instance: The shop that was solved.
+        solver: The solver's name.
+        schedule: The best checked schedule, or None.
+        search: What came of each N that was tried.
+        search_method: How those N were chosen.
+        warnings: Sentences that the user should read.
+        lower_bound: A proven bound on F, or None.
+        bound_scope: Whether that holds for "every N", or only for "this N".
+        objective: The value of the active objective, which is F unless an edit changed it.
+        objective_name: Its name in the model.
+        forgetting: The form of the max in (23).
+        edited: Whether there was an edit.
+        replaced: The built-in components that it changed.
+        binding: The constraints without slack, with their duals.
+        shortest_lead_time: With no schedule, the shortest lead time found.
+        lead_time_bound: With no schedule, a proven bound under the lead time.
+        continuous_search: With whole parts, the search with fractions that came first.
+        continuous: The best of that search.
+        optimum: From `evaluate`, the best that `solve` finds.
+        seconds: How long the solve took.
+        model: The solved Pyomo model. It is not saved.
+        maximised: Whether the objective is maximised.
+        parameters: The edit's parameters, defaults included.
+        values: The edit's own variables and named expressions, by name.
+        conflict: With no schedule, the names of constraints that cannot all hold.
+        reason: That conflict, in words.
+        earliest_due_dates: For a book that is late, due dates that can be met, by order.
+        due_date_is_earliest: Whether the due date was found, by `due_date="earliest"`.
+        replaced_setups: The machine and batch of each set-up whose row the edit replaced.
     """
 
     status: str
@@ -184,7 +220,11 @@ class Result:
         return "{\n" + ",\n".join(lines) + "\n}\n"
 
     def save(self, path: str | Path) -> None:
-        """Write a result file, whole or not at all."""
+        """Write a result file, whole or not at all.
+
+        Args:
+            path: Where it goes. `load_result` reads it again.
+        """
         write_text(Path(path), self.to_json())
 
     def __getstate__(self) -> dict[str, Any]:

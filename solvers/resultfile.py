@@ -23,7 +23,11 @@ MAX_BYTES = 200_000_000  # several times the result of the largest model
 
 
 def load_result(path: str | Path) -> Result:
-    """Read a saved result. One whose schedule fails the check is refused."""
+    """Read a saved result. One whose schedule fails the check is refused.
+
+    Args:
+        path: A file that `Result.save` or `--out FILE.json` wrote.
+    """
     result, violations = read_result(Path(path))
     if violations:
         raise InputError(f"{path}: the schedule fails the check: {violations[0]}")
@@ -31,7 +35,11 @@ def load_result(path: str | Path) -> Result:
 
 
 def check_result(result: Result) -> list[Violation]:
-    """Check a result's schedule against every built-in equation that its edit left alone."""
+    """Check a result's schedule against every built-in equation that its edit left alone.
+
+    Args:
+        result: What to check. One with no schedule has no violations.
+    """
     if result.schedule is None:
         return []
     return check_schedule(result.schedule, skip=unchecked(result.replaced))

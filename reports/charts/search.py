@@ -12,7 +12,11 @@ if TYPE_CHECKING:
 
 
 def search_chart(result: Result) -> "Figure":
-    """The objective against N, for each N that gave a schedule. A steep curve gets a close-up."""
+    """The objective against N, for each N that gave a schedule. A steep curve gets a close-up.
+
+    Args:
+        result: One that has a schedule.
+    """
     batches, best = schedule_of(result).batches, objective_of(result) or 0
     found = [(a.batches, value) for a in result.search if (value := objective_of(a)) is not None]
     near = [(n, value) for n, value in found if abs(value - best) <= 0.05 * abs(best)]

@@ -18,7 +18,12 @@ __all__ = ["write_report"]
 
 
 def write_report(result: Result, path: str | Path) -> None:
-    """Write .json, .csv, .xlsx, .html or .tex, whole or not at all. A .csv needs a schedule."""
+    """Write a report, whole or not at all.
+
+    Args:
+        result: What to report. A .csv needs one that has a schedule.
+        path: Its ending chooses the format: .json, .csv, .xlsx, .html or .tex.
+    """
     path = Path(path)
     require_report_file(path)
     _WRITERS[path.suffix.lower()](result, path)

@@ -49,11 +49,14 @@ class Record(BaseModel):
 def read_solution(
     path: str | Path, *, extend: Extend | None = None, parameters: Values | None = None
 ) -> Result:
-    """Check an outside solver's .sol for an exported .nl, and return it as any other result.
+    """Check an outside solver's answer to an exported .nl, and return it as any other result.
 
-    The file that `export` wrote beside the .nl must be beside the .sol, under the same stem.
-    An edited model needs its `extend` again: no code is run because a file names it.
-    The edit's parameters are as they were exported, but for those given in `parameters`.
+    Args:
+        path: The .sol file. The record that `export` wrote beside the .nl must be beside it, under
+            the same stem.
+        extend: The edit, if the model had one. It must be given again, since no code is run just
+            because a file names it.
+        parameters: Values for the edit's parameters. The others are as they were exported.
     """
     path = Path(path)
     answer, beside = read_sol(path), path.with_suffix(RECORD)

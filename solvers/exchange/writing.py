@@ -22,7 +22,13 @@ ENDINGS = (".nl", ".lp", ".gms", ".bar")
 
 @dataclass(frozen=True)
 class Export:
-    """The files written, what they hold in words, and the solve that gave their N and start."""
+    """What `export` did.
+
+    Args:
+        files: The files written; none if the format needs a schedule and there is none.
+        meaning: What they hold, in words.
+        result: The solve that gave their N and their starting point.
+    """
 
     files: tuple[Path, ...]
     meaning: str
@@ -30,11 +36,15 @@ class Export:
 
 
 def export(instance: Source, path: str | Path, *, names: bool = True, **keywords: Any) -> Export:
-    """Write the model as .nl, .lp, .gms or .bar, by the ending of `path`.
+    """Solve, and write the model of the best N with that schedule as its starting point.
 
-    It takes the keywords of `solve`, and solves first: for the best N unless `batches` is given,
-    and for the starting point. If a file needs a schedule and none is found, none is written.
-    With `names=False` an .nl gets no .row and .col, and loses those of an earlier export.
+    If the format needs a schedule and none is found, nothing is written.
+
+    Args:
+        instance: An `Instance`, the path of a file, or "paper:1" to "paper:16".
+        path: Its ending chooses the format: .nl, .lp, .gms or .bar.
+        names: Whether an .nl gets its .row and .col. If not, those of an earlier export go too.
+        keywords: Those of `solve`. With `batches` or `sequence`, that model is written.
     """
     (instance, settings), path = configured(instance, keywords), Path(path)
     ending = path.suffix.lower()

@@ -20,10 +20,14 @@ LEAST_READINGS, LEAST_PARTS = 5, 3
 def fit(timings: Any, *, encoding: str | None = None, column: Choices | None = None) -> Fit:
     """Estimate each operator's learning curve from stopwatch readings.
 
-    `timings` is a .csv or .xlsx file, a DataFrame or a dict of columns, with `time` and perhaps
-    `machine`, `item`, `part`, `quantity` and `break_before`. Each item is fitted apart. `column`
-    says which column is which, as in {"time": "Observed"}. An operator with too few readings is
-    left out with a warning, and if that leaves none, they are refused.
+    Each item is fitted apart. An operator with too few readings is left out with a warning. If that
+    leaves none, the readings are refused.
+
+    Args:
+        timings: A .csv or .xlsx file, a DataFrame, or a dict of columns. It has `time`, and perhaps
+            `machine`, `item`, `part`, `quantity` and `break_before`.
+        encoding: That of a text file which is in neither Unicode nor Windows-1252.
+        column: Which column is which, as in {"time": "Observed"}.
     """
     from ...data.timings import read_timings  # only a fit needs the readers of tables
 

@@ -54,7 +54,13 @@ class MachineFit:
 
 @dataclass(frozen=True)
 class Fit:
-    """The fitted operators, and the warnings about how their readings were read."""
+    """What `fit` found.
+
+    Args:
+        machines: The fitted curve of each operator and item, with the intervals of its values.
+        warnings: What was assumed or left out as the readings were read.
+        timings: The readings.
+    """
 
     machines: tuple[MachineFit, ...]
     warnings: tuple[str, ...]
@@ -66,6 +72,7 @@ class Fit:
         return self.timings.unit
 
     def to_json(self) -> str:
+        """The fit as `flowbatch fit --json` prints it."""
         machines = [
             {key: value for key, value in vars(machine).items() if key != "curve"}
             | {"item": machine.item, "readings": len(machine.readings.times)}
@@ -77,9 +84,12 @@ class Fit:
     def write_shop(
         self, shop: str | Path, out: str | Path, *, column: Choices | None = None
     ) -> list[str]:
-        """Write a copy of `shop` with these values to `out`, and name the machines that changed.
+        """Copy a shop with the fitted values put in, and return the machines that changed.
 
-        `column` is for reading the shop, as in `load_instance`.
+        Args:
+            shop: The file to copy.
+            out: Where the copy goes.
+            column: What the shop's columns hold, as in `load_instance`.
         """
         from .shop import write_shop
 
