@@ -62,7 +62,8 @@ def solve(
         batches: Solve for this N only.
         sequence: Solve for this batch sequence only: the name of each batch's order, as made.
         search: "algorithm1", "bracket", "all", or "auto" for one of the first two.
-        starts: Starting points for each N; those after the first are drawn from `seed`.
+        starts: How many starting points to try for each N.
+        seed: That of the random starting points and of the annealing.
         solver: A solver's name. The default is the bundled IPOPT, or the bundled Bonmin for a
             model with binaries.
         executable: The solver's program, by path or by name.

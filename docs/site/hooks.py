@@ -19,19 +19,14 @@ ROOT = DOCS.parent
 CONTRIBUTING = ROOT / "CONTRIBUTING.md"
 LINK = re.compile(r"(?<=\]\()(?!\w+:)[^)#\s]+")  # the path of a relative link
 FORMULA = re.compile(r'<(span|div) class="arithmatex">\\[(\[](.*?)\\[)\]]</\1>', re.DOTALL)
-LANGUAGES = {".py": "python", ".toml": "toml", ".csv": "text", ".yml": "yaml", "": "text"}
+LANGUAGES = {".py": "python", ".toml": "toml", ".csv": "text", ".yml": "yaml"}
 
 log = get_plugin_logger("flowbatch")
 
 
 def on_files(files: Files, config: MkDocsConfig) -> Files:
     for path in sorted(_linked_outside_docs() | {CONTRIBUTING}):
-        if path.suffix in LANGUAGES:
-            code = path.read_text(encoding="utf-8")
-            text = f"# `{_in_repository(path)}`\n\n````{LANGUAGES[path.suffix]}\n{code}````\n"
-            content: str | bytes = f"---\nsearch: {{exclude: true}}\n---\n{text}"
-        else:
-            content = path.read_bytes()
+        content = _listing(path) if _is_listed(path) else path.read_bytes()
         files.append(File.generated(config, _on_site(path), content=content))
     return files
 
@@ -39,12 +34,12 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
 def on_page_markdown(markdown: str, page: Page, **_: object) -> str:
     """Point each link to where its file is on the site."""
     uri = page.file.src_uri
-    if uri.startswith("source/") and not _is_markdown_of_the_repository(uri):
+    origin = ROOT / uri.removeprefix("source/") if page.file.generated_by else DOCS / uri
+    if not origin.is_file():  # a listing, whose code may only look like a link
         return markdown
-    folder = (ROOT / uri.removeprefix("source/") if page.file.generated_by else DOCS / uri).parent
 
     def moved(link: re.Match[str]) -> str:
-        target = _on_site((folder / link[0]).resolve())
+        target = _on_site((origin.parent / link[0]).resolve())
         return Path(os.path.relpath(target, Path(uri).parent)).as_posix()
 
     return LINK.sub(moved, markdown)
@@ -69,7 +64,7 @@ def _linked_outside_docs() -> set[Path]:
         page = pages.pop()
         for link in LINK.findall(page.read_text(encoding="utf-8")):
             path = (page.parent / link).resolve()
-            if path.is_file() and not path.is_relative_to(DOCS) and path not in found:
+            if path.exists() and not path.is_relative_to(DOCS) and path not in found:
                 found.add(path)
                 if path.suffix == ".md":
                     pages.append(path)
@@ -81,12 +76,23 @@ def _on_site(path: Path) -> str:
         return path.relative_to(DOCS).as_posix()
     if path == CONTRIBUTING:
         return path.name
-    return f"source/{_in_repository(path)}" + (".md" if path.suffix in LANGUAGES else "")
+    return f"source/{_in_repository(path)}" + (".md" if _is_listed(path) else "")
 
 
 def _in_repository(path: Path) -> str:
     return path.relative_to(ROOT).as_posix()
 
 
-def _is_markdown_of_the_repository(uri: str) -> bool:
-    return (ROOT / uri.removeprefix("source/")).is_file()
+def _is_listed(path: Path) -> bool:
+    return path.is_dir() or path.suffix in LANGUAGES or not path.suffix
+
+
+def _listing(path: Path) -> str:
+    """A page that shows a file's text, or the names in a folder."""
+    if path.is_dir():
+        text = "".join(f"{entry.name}\n" for entry in sorted(path.glob("[!._]*")))
+    else:
+        text = path.read_text(encoding="utf-8")
+    language = LANGUAGES.get(path.suffix, "text")
+    unsearched = "---\nsearch: {exclude: true}\n---\n"
+    return f"{unsearched}# `{_in_repository(path)}`\n\n````{language}\n{text}````\n"
