@@ -3,15 +3,19 @@
 import re
 import signal
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
+
+from pyomo.core.base.constraint import ConstraintData
+from pyomo.core.base.var import VarData
 
 from ...model.equations.declare import Model
 
-Options = Mapping[str, Any]
+OptionValue = bool | int | float | str
+Options = Mapping[str, OptionValue]
 # What a solver claims. Only the check makes its point a schedule.
 Claim = Literal[
     "optimal",
@@ -26,17 +30,20 @@ Claim = Literal[
 
 IPOPT_FAMILY = ("ipopt", "pounce")
 # For a scaled model that starts near a solution. Every IPOPT since 3.12 knows these.
-IPOPT_OPTIONS = {
+IPOPT_OPTIONS: dict[str, OptionValue] = {
     "bound_relax_factor": 0.0,  # keeps the base of each fractional power positive
     "nlp_scaling_method": "none",
     "mu_init": 1e-5,
     "bound_push": 1e-4,
     "max_iter": 1000,
 }
-_FROM_AFAR = {"mu_init": 1e-3, "bound_push": 1e-2}
+_FROM_AFAR: dict[str, OptionValue] = {"mu_init": 1e-3, "bound_push": 1e-2}
 GAP = 1e-6  # relative: a global solver is asked to close its gap to this
+NO_BOUND = 1e19  # solvers write a bound that they lack as a number beyond this
 _TOLERANCE = re.compile(r"gap|tol|stop|delta|(?<!st)eps|accept", re.IGNORECASE)
-_SHORT_CUT = re.compile(r"cut_?off|art_lower|target|firstfeas|firstloc", re.IGNORECASE)
+_SHORT_CUT = re.compile(r"cut_?off|target|firstfeas|firstloc", re.IGNORECASE)
+# With one of these, a solver takes on trust what it would otherwise prove.
+_ASSUMPTION = re.compile(r"assume|art_lower", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -51,10 +58,15 @@ class SolverOutput:
     message: str = ""
     has_point: bool = False
     bound: float | None = None
-    duals: Mapping[Any, float] = field(default_factory=dict)
+    duals: Mapping[ConstraintData, float] = field(default_factory=dict)
     loose: bool = False
     mishap: str = ""
     solver: str = ""
+
+    def unproven(self, optimum: Claim = "feasible") -> "SolverOutput":
+        """This output from a run that proves nothing: with no bound, and no global claim."""
+        modest: dict[Claim, Claim] = {"optimal": optimum, "infeasible": "not_found"}
+        return replace(self, claim=modest.get(self.claim, self.claim), bound=None)
 
 
 @dataclass(frozen=True)
@@ -69,6 +81,8 @@ class Backend:
     def run(self, model: Model, seconds: float | None, verbose: bool = False) -> SolverOutput:
         """Solve `model` from its present values, in at most about `seconds` of wall time."""
         output = self._run(model, seconds, verbose)
+        if any(value and _ASSUMPTION.search(key) for key, value in self.options.items()):
+            output = output.unproven()
         loose = output.loose or any(map(_loosens, self.options, self.options.values()))
         return replace(output, solver=self.name, loose=loose)
 
@@ -83,6 +97,10 @@ class Backend:
         if self.name not in IPOPT_FAMILY:
             return self
         return replace(self, options=_FROM_AFAR | dict(self.options))
+
+    def given(self, key: str | None = None) -> str:
+        """The user's options as they are typed, or only the one named."""
+        return ", ".join(f"{k}={value}" for k, value in self.options.items() if key in (None, k))
 
     def cautions(self) -> list[str]:
         """What a user of this solver should be told."""
@@ -111,6 +129,13 @@ class Outside(Backend):
     time_option: str | None = None
     environment: Mapping[str, str] = field(default_factory=dict)
 
+    def available(self) -> bool:
+        return self.path is not None
+
+    def runs_its_path(self) -> bool:
+        """Whether the program that runs is the one at `path`."""
+        return True
+
     def cautions(self) -> list[str]:
         if self.time_option:
             return []
@@ -119,13 +144,13 @@ class Outside(Backend):
             "which may lose its point; give that option too."
         ]
 
-    def options_for(self, seconds: float | None) -> dict[str, Any]:
+    def options_for(self, seconds: float | None) -> dict[str, OptionValue]:
         if seconds is None or self.time_option is None:
             return dict(self.options)
         return {self.time_option: round(max(seconds, 0.01), 2), **self.options}
 
 
-def _loosens(option: str, value: Any) -> bool:
+def _loosens(option: str, value: OptionValue) -> bool:
     """Whether an option may weaken a claim, to go by the names that solvers give such options."""
     if not _TOLERANCE.search(option):
         return bool(_SHORT_CUT.search(option))
@@ -163,6 +188,6 @@ def noting_ctrl_c(finish: bool = False) -> Iterator[threading.Event]:
         signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
-def set_values(variables: list[Any], values: Any) -> None:
+def set_values(variables: Iterable[VarData], values: Iterable[float]) -> None:
     for variable, value in zip(variables, values, strict=True):
         variable.set_value(float(value), skip_validation=True)

@@ -7,14 +7,21 @@ from contextlib import ExitStack, redirect_stderr, redirect_stdout
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import casadi
 import numpy as np
 
 from ...data import InputError
 from ...model.equations.declare import Model
-from .base import IPOPT_OPTIONS, Backend, Claim, SolverOutput, noting_ctrl_c, set_values
+from .base import (
+    IPOPT_OPTIONS,
+    Backend,
+    Claim,
+    OptionValue,
+    SolverOutput,
+    noting_ctrl_c,
+    set_values,
+)
 from .nlp import Nlp
 from .process import in_a_fork
 from .refusals import bad_option
@@ -33,7 +40,7 @@ _CLAIMS: dict[str, Claim] = {
     "USER_INTERRUPT": "interrupted",
 }
 # The programme arrives scaled, so MUMPS need not scale it again.
-_TUNED = IPOPT_OPTIONS | {
+_TUNED: dict[str, OptionValue] = IPOPT_OPTIONS | {
     "mumps_scaling": 0,
     "mumps_permuting_scaling": 0,
     "mumps_pivot_order": 0,
@@ -46,7 +53,7 @@ _TUNED = IPOPT_OPTIONS | {
 }
 # Bonmin's adaptive barrier can call a feasible root infeasible, and its pump spends 200 solves on
 # a model that is.
-_BRANCHING = {"mu_strategy": "monotone", "heuristic_feasibility_pump": "no"}
+_BRANCHING: dict[str, OptionValue] = {"mu_strategy": "monotone", "heuristic_feasibility_pump": "no"}
 GIVE = 1e-9  # by which bounds give, since a fixed binary leaves its big-M rows with no interior
 _ONE_AT_A_TIME = threading.Lock()  # MUMPS is not thread-safe
 
@@ -64,7 +71,7 @@ class Bundled(Backend):
 
     def version(self) -> str:
         about = Path(casadi.__file__).parent / "pkgconfig" / f"{self.name}.pc"
-        own = re.search(r"Version: *(\S+)", about.read_text() if about.is_file() else "")
+        own = re.search(r"Version: *(\S+)", about.read_text("utf-8") if about.is_file() else "")
         return f"{own[1] if own else 'that'} in casadi {casadi.__version__}"
 
     def _run(self, model: Model, seconds: float | None, verbose: bool) -> SolverOutput:
@@ -123,10 +130,10 @@ class Bundled(Backend):
     def _solver(
         self, nlp: Nlp, seconds: float | None, verbose: bool, log: io.StringIO
     ) -> casadi.Function:
-        own: dict[str, Any] = {"bound_relax_factor": 0.0, "sb": "yes"}
+        own: dict[str, OptionValue] = {"bound_relax_factor": 0.0, "sb": "yes"}
         if self.tuned:  # a solve that takes longer than this has stalled: another start is quicker
             own |= _TUNED | {"max_iter": 200 + len(nlp.variables) // 20}
-        settings: dict[str, Any] = {
+        settings: dict[str, object] = {
             "cache": nlp.graph.functions,
             "print_time": False,
             "no_nlp_grad": True,
@@ -135,9 +142,9 @@ class Bundled(Backend):
             "error_on_fail": False,
         }
         if self.integers:
-            own |= {"print_level": 0, "bound_relax_factor": GIVE} | (
-                _BRANCHING if self.tuned else {}
-            )
+            own |= {"print_level": 0, "bound_relax_factor": GIVE}
+            if self.tuned:
+                own |= _BRANCHING
             if self.cutoff is not None:
                 own["cutoff"] = nlp.scaled_cost(self.cutoff)
             settings |= {"discrete": nlp.discrete, "calc_multipliers": False}

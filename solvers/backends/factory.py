@@ -1,24 +1,25 @@
-"""BARON, and any other solver that Pyomo's SolverFactory knows by name."""
+"""Any other solver that Pyomo's SolverFactory knows by name."""
 
 import logging
-import math
 import os
 import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from pathlib import Path
 
 import pyomo.environ as pyo
 from pyomo.common.errors import ApplicationError
+from pyomo.opt import OptSolver
+from pyomo.opt.results.solver import SolverInformation
 
 from ...data import InputError
 from ...model.editing.edits import active_objective
 from ...model.equations.declare import Model
 from ...model.values import every
 from . import process
-from .base import Claim, Outside, SolverOutput
+from .base import NO_BOUND, Claim, Options, Outside, SolverOutput
 from .refusals import require_no_refusal
 
 _CLAIMS: dict[str, Claim] = {
@@ -38,15 +39,15 @@ _CLAIMS: dict[str, Claim] = {
 class PyomoSolver(Outside):
     def available(self) -> bool:
         try:
-            with _quiet():
-                return bool(self._create().available(exception_flag=False))
+            with _quiet(), self._interface() as solver:
+                return bool(solver.available(exception_flag=False))
         except Exception:  # each interface fails in its own way
             return False
 
     def version(self) -> str:
         try:
-            with _quiet():
-                return ".".join(map(str, self._create().version()))
+            with _quiet(), self._interface() as solver:
+                return ".".join(map(str, solver.version()))
         except Exception:
             return "unknown"
 
@@ -60,11 +61,9 @@ class PyomoSolver(Outside):
         if process.CAN_FORK:  # this process is the solver's own
             os.environ.update(self.environment)
             signal.signal(signal.SIGINT, lambda *_: None)  # Pyomo must live to read the answer
-        with _quiet():
-            solver = self._create()
+        with _quiet(), self._interface() as solver:
             try:
-                for key, value in self.options_for(seconds).items():  # `timelimit` loses the point
-                    solver.options[key] = value
+                self._configure(solver, self.options_for(seconds))  # `timelimit` loses the point
                 results = solver.solve(model, tee=verbose or process.CAN_FORK, load_solutions=False)
             except ApplicationError as error:
                 mishap = process.death(getattr(solver, "_rc", None))
@@ -83,14 +82,26 @@ class PyomoSolver(Outside):
                 model.solutions.load_from(results)
         lower = active_objective(model).is_minimizing()
         bound = results.problem.lower_bound if lower else results.problem.upper_bound
-        known = self.is_global and isinstance(bound, float) and math.fabs(bound) < 1e19
+        known = self.is_global and isinstance(bound, float) and abs(bound) < NO_BOUND
         message = str(results.solver.termination_condition)
         return SolverOutput(claim, message, found, bound if known else None)
 
-    def _create(self) -> Any:
-        return pyo.SolverFactory(self.name, **({"executable": str(self.path)} if self.path else {}))
+    def runs_its_path(self) -> bool:
+        """Some of Pyomo's interfaces take `executable`, and pass it over without a word."""
+        with _quiet(), self._interface() as solver:
+            program = getattr(solver, "executable", None)
+            program = program() if callable(program) else program
+        return bool(program) and Path(str(program)) == self.path
 
-    def _claim_of(self, report: Any) -> Claim:
+    @contextmanager
+    def _interface(self) -> Iterator[OptSolver]:
+        yield pyo.SolverFactory(self.name, **({"executable": str(self.path)} if self.path else {}))
+
+    def _configure(self, solver: OptSolver, options: Options) -> None:
+        for key, value in options.items():
+            solver.options[key] = value
+
+    def _claim_of(self, report: SolverInformation) -> Claim:
         ending = str(report.termination_condition)
         if ending in ("optimal", "globallyOptimal"):  # with a warning, "an error is likely"
             return self.claim(solved=True) if str(report.status) == "ok" else "feasible"

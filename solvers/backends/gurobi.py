@@ -1,14 +1,20 @@
 """Gurobi through gurobipy, from version 12, which solves nonlinear models globally."""
 
+from __future__ import annotations
+
 import math
 import operator
-from typing import Any
+from types import ModuleType
+from typing import TYPE_CHECKING
 
 from ...model.equations.declare import Model
 from .algebra import Algebra
-from .base import GAP, Claim, SolverOutput
+from .base import GAP, Claim, OptionValue, SolverOutput
 from .library import Library
 from .refusals import bad_option, no_licence
+
+if TYPE_CHECKING:
+    import gurobipy as gp
 
 _CLAIMS: dict[str, Claim] = {
     "OPTIMAL": "optimal",
@@ -23,13 +29,19 @@ _FUNCTIONS = ("exp", "log", "log10", "sqrt", "sin", "cos", "tan", "tanh")
 class Gurobi(Library):
     package = "gurobipy"
 
-    def solve(self, api: Any, model: Model, seconds: float | None, verbose: bool) -> SolverOutput:
+    def solve(
+        self, api: ModuleType, model: Model, seconds: float | None, verbose: bool
+    ) -> SolverOutput:
         functions = {n: getattr(api.nlfunc, n) for n in _FUNCTIONS if hasattr(api.nlfunc, n)}
         algebra = Algebra(model, self.name, functions | {"pow": operator.pow})
         if algebra.contradictory:
             return SolverOutput("not_found", "a bound or a constraint on fixed variables is broken")
         # Dual reductions would leave "infeasible or unbounded" undecided.
-        settings = {"OutputFlag": int(verbose), "MIPGap": GAP, "DualReductions": 0}
+        settings: dict[str, OptionValue] = {
+            "OutputFlag": int(verbose),
+            "MIPGap": GAP,
+            "DualReductions": 0,
+        }
         settings |= {} if seconds is None else {"TimeLimit": seconds}
         with api.Env(empty=True) as environment:
             for key, value in (settings | dict(self.options)).items():
@@ -49,10 +61,10 @@ class Gurobi(Library):
                     if error.errno == api.GRB.Error.SIZE_LIMIT_EXCEEDED:
                         raise no_licence(self, error) from error
                     raise
-                return _reply(api, problem, columns, algebra)
+                return _output(api, problem, columns, algebra)
 
 
-def _fill(api: Any, problem: Any, algebra: Algebra) -> list[Any]:
+def _fill(api: ModuleType, problem: gp.Model, algebra: Algebra) -> list[gp.Var]:
     columns = [
         problem.addVar(column.lower, column.upper, vtype="I" if column.integer else "C")
         for column in algebra.columns
@@ -61,7 +73,7 @@ def _fill(api: Any, problem: Any, algebra: Algebra) -> list[Any]:
         variable.Start = column.start
     algebra.use(columns)
 
-    def as_variable(body: Any, lower: float = -math.inf, upper: float = math.inf) -> Any:
+    def as_variable(body: gp.NLExpr, lower: float = -math.inf, upper: float = math.inf) -> gp.Var:
         variable = problem.addVar(lower, upper)  # Gurobi takes a nonlinear row only as y = f(x)
         problem.addGenConstrNL(variable, body)
         return variable
@@ -81,7 +93,9 @@ def _fill(api: Any, problem: Any, algebra: Algebra) -> list[Any]:
     return columns
 
 
-def _reply(api: Any, problem: Any, columns: list[Any], algebra: Algebra) -> SolverOutput:
+def _output(
+    api: ModuleType, problem: gp.Model, columns: list[gp.Var], algebra: Algebra
+) -> SolverOutput:
     names = {getattr(api.GRB.Status, name): name for name in dir(api.GRB.Status) if name.isupper()}
     status, found = names.get(problem.Status, str(problem.Status)), problem.SolCount > 0
     if found:
@@ -90,6 +104,7 @@ def _reply(api: Any, problem: Any, columns: list[Any], algebra: Algebra) -> Solv
         bound = algebra.bound(problem.ObjBound)
     except (api.GurobiError, AttributeError):
         bound = None
-    return SolverOutput(
-        _CLAIMS.get(status, "feasible"), status.lower().replace("_", " "), found, bound
-    )
+    message = status.lower().replace("_", " ")
+    output = SolverOutput(_CLAIMS.get(status, "feasible"), message, found, bound)
+    is_local = getattr(problem.Params, "OptimalityTarget", 0) == 1  # a choice since version 13
+    return output.unproven("locally_optimal") if is_local else output

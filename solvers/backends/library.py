@@ -4,7 +4,8 @@ import importlib
 from dataclasses import dataclass, replace
 from functools import partial
 from importlib.metadata import version
-from typing import Any, ClassVar
+from types import ModuleType
+from typing import ClassVar
 
 from ...model.equations.declare import Model
 from ...model.values import every
@@ -22,7 +23,9 @@ class Library(Backend):
     def version(self) -> str:
         return f"in {self.package} {version(self.package)}"
 
-    def solve(self, api: Any, model: Model, seconds: float | None, verbose: bool) -> SolverOutput:
+    def solve(
+        self, api: ModuleType, model: Model, seconds: float | None, verbose: bool
+    ) -> SolverOutput:
         """`api` is the package. SIGINT should end this with the best point so far."""
         raise NotImplementedError
 

@@ -1,11 +1,14 @@
 """MAiNGO through maingopy. It takes no interrupt, so one loses its point, though not its bound."""
 
+from __future__ import annotations
+
 import math
 import re
 import signal
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from types import ModuleType
+from typing import TYPE_CHECKING
 
 from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.contrib.fbbt.fbbt import fbbt
@@ -13,9 +16,12 @@ from pyomo.contrib.fbbt.fbbt import fbbt
 from ...model.equations.declare import Model
 from . import process
 from .algebra import Algebra, Column, Functions
-from .base import GAP, Claim, SolverOutput
+from .base import GAP, Claim, OptionValue, SolverOutput
 from .library import Library
 from .refusals import bad_option
+
+if TYPE_CHECKING:
+    from maingopy import EvaluationContainer, FFVar, MAiNGOmodel, OptimizationVariable
 
 _CLAIMS: dict[str, Claim] = {"GLOBALLY_OPTIMAL": "optimal", "INFEASIBLE": "infeasible"}
 _FUNCTIONS = ("exp", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh")
@@ -27,13 +33,15 @@ _NO_FILES = ("writeResultFile", "writeCsv", "writeJson")
 class Maingo(Library):
     package = "maingopy"
 
-    def solve(self, api: Any, model: Model, seconds: float | None, verbose: bool) -> SolverOutput:
+    def solve(
+        self, api: ModuleType, model: Model, seconds: float | None, verbose: bool
+    ) -> SolverOutput:
         algebra = _bounded(model, _functions(api))
         if algebra.contradictory:
             return SolverOutput("not_found", "a bound or a constraint on fixed variables is broken")
         problem = _problem(api, algebra)
         solver = api.MAiNGO(problem)
-        settings: dict[str, Any] = {"epsilonR": 10 * GAP, "epsilonA": 1e-9}
+        settings: dict[str, OptionValue] = {"epsilonR": 10 * GAP, "epsilonA": 1e-9}
         settings |= dict.fromkeys(_NO_FILES, 0)
         settings["loggingDestination"] = int(verbose or process.CAN_FORK)
         limit = math.inf if seconds is None else max(int(seconds + 0.3), 1)
@@ -54,11 +62,12 @@ class Maingo(Library):
         late = solver.get_wallclock_solution_time() >= limit
         claim = _CLAIMS.get(status, "time_limit" if late else "feasible")
         output = SolverOutput(claim, status.lower().replace("_", " "), found)
-        if not (name := _unbounded(algebra)):
-            return replace(output, bound=algebra.bound(solver.get_final_LBD()))
-        local: dict[Claim, Claim] = {"optimal": "feasible", "infeasible": "not_found"}
-        mishap = f"needs bounds on {name}, and proves nothing within the wide ones assumed"
-        return replace(output, claim=local.get(claim, claim), mishap=mishap)
+        if name := _unbounded(algebra):
+            mishap = f"needs bounds on {name}, and proves nothing within the wide ones assumed"
+            return replace(output.unproven(), mishap=mishap)
+        if status != "GLOBALLY_OPTIMAL" and not solver.get_iterations():
+            return output  # with no branch and bound, what it calls a bound is its point's value
+        return replace(output, bound=algebra.bound(solver.get_final_LBD()))
 
     def bound_in(self, log: str, model: Model) -> float | None:
         """The last in its table of iterations, lowered to allow for the seven printed digits."""
@@ -91,13 +100,13 @@ def _unbounded(algebra: Algebra) -> str | None:
     return next((c.name for c in algebra.columns if math.isinf(c.upper - c.lower)), None)
 
 
-def _functions(api: Any) -> Functions:
+def _functions(api: ModuleType) -> Functions:
     """MAiNGO gives up if the bounds let an argument leave its domain, so each is held inside."""
 
-    def log(x: Any) -> Any:
+    def log(x: FFVar | float) -> FFVar:
         return api.log(api.max(x, _TINY))
 
-    def power(x: Any, y: Any) -> Any:
+    def power(x: FFVar | float, y: FFVar | float) -> FFVar:
         if isinstance(x, float):
             return api.exp(math.log(x) * y)
         if not isinstance(y, float):
@@ -115,21 +124,21 @@ def _functions(api: Any) -> Functions:
     }
 
 
-def _problem(api: Any, algebra: Algebra) -> Any:
-    def variable(column: Column) -> Any:
+def _problem(api: ModuleType, algebra: Algebra) -> MAiNGOmodel:
+    def variable(column: Column) -> OptimizationVariable:
         lower = column.lower if column.lower > -math.inf else column.start - _WIDE
         upper = column.upper if column.upper < math.inf else column.start + _WIDE
         kind = api.VT_INTEGER if column.integer else api.VT_CONTINUOUS
         return api.OptimizationVariable(api.Bounds(lower, upper), kind, column.name)
 
-    class Problem(api.MAiNGOmodel):
-        def get_variables(self) -> list[Any]:
+    class Problem(api.MAiNGOmodel):  # type: ignore[name-defined]
+        def get_variables(self) -> list[OptimizationVariable]:
             return list(map(variable, algebra.columns))
 
         def get_initial_point(self) -> list[float]:
             return [column.start for column in algebra.columns]
 
-        def evaluate(self, columns: list[Any]) -> Any:
+        def evaluate(self, columns: list[FFVar]) -> EvaluationContainer:
             algebra.use(columns)
             rows, result = list(algebra.rows()), api.EvaluationContainer()
             ranges = [row for row in rows if row[0] != row[2]]

@@ -4,11 +4,12 @@ import io
 import math
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.contrib.solver.solvers.asl_sol_reader import parse_asl_sol_file
+from pyomo.core.base.constraint import ConstraintData
+from pyomo.core.base.var import VarData
 from pyomo.repn.plugins.nl_writer import NLWriter
 
 from ...data import InputError
@@ -25,8 +26,8 @@ class NlFile:
     """A model as .nl text, with what is needed to map a solver's answer back onto it."""
 
     text: str
-    variables: list[Any]
-    constraints: list[Any]
+    variables: list[VarData]
+    constraints: list[ConstraintData]
     variable_factors: Array
     constraint_factors: Array
     objective_factor: float
@@ -36,7 +37,7 @@ class NlFile:
     def load(self, values: list[float]) -> None:
         set_values(self.variables, np.array(values) / self.variable_factors)
 
-    def duals(self, values: list[float]) -> dict[Any, float]:
+    def duals(self, values: list[float]) -> dict[ConstraintData, float]:
         if len(values) != len(self.constraints):
             return {}
         duals = np.array(values) * self.constraint_factors / self.objective_factor

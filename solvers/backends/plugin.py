@@ -2,7 +2,7 @@
 
 import warnings
 from dataclasses import replace
-from typing import Any, Self
+from typing import Self
 
 import casadi
 import pyomo.environ as pyo
@@ -35,7 +35,7 @@ class CasadiIpopt:
 
     solver, integers = "ipopt", False
 
-    def __init__(self, options: Options | None = None, **_: Any) -> None:
+    def __init__(self, options: Options | None = None, **_: object) -> None:
         self.name = f"casadi_{self.solver}"
         self.options = Bunch(**(options or {}))
 
@@ -63,7 +63,7 @@ class CasadiIpopt:
         options: Options | None = None,
         timelimit: float | None = None,
         load_solutions: bool = True,
-        **_: Any,
+        **_: object,
     ) -> SolverResults:
         """Solve from the model's present values. Options about files have no effect."""
         plain = PlainCopy(model)

@@ -15,11 +15,13 @@ import threading
 import time
 import traceback
 import warnings
-from collections.abc import Callable, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import NoReturn
+
+from pyomo.core.base.var import VarData
 
 from ...data import InputError
 from .base import Claim, SolverOutput
@@ -27,8 +29,11 @@ from .base import Claim, SolverOutput
 SLACK = 0.5  # seconds past its limit in which a solver may still stop of its own accord
 GRACE = 5.0
 CAN_FORK = sys.platform == "linux"  # Windows has no fork, and macOS's libraries do not survive one
-_PRCTL: Any = ctypes.CDLL(None).prctl if CAN_FORK else None
+WINDOWS = sys.platform == "win32"  # which has neither process groups nor a SIGINT to send
+_PRCTL = ctypes.CDLL(None).prctl if CAN_FORK else None
 _PR_SET_PDEATHSIG = 1
+# What a fork hands back: its output with the variables' values, or its refusal.
+_Outcome = tuple[SolverOutput | None, list[float | None]] | InputError
 
 
 @dataclass(frozen=True)
@@ -50,44 +55,56 @@ class Ending:
         return replace(answer, claim=claim, mishap=mishap)
 
 
+@contextmanager
+def scratch_folder() -> Iterator[Path]:
+    """Windows cannot remove a file that a killed solver still holds. That must cost no result."""
+    with tempfile.TemporaryDirectory(prefix="flowbatch-", ignore_cleanup_errors=True) as name:
+        yield Path(name)
+
+
 def execute(
-    command: list[str], folder: Path, environment: Mapping[str, str], seconds: float | None,
+    command: list[str],
+    log_file: Path,
+    environment: Mapping[str, str],
+    seconds: float | None,
     verbose: bool,
-) -> Ending:  # fmt: skip
-    """Run a program in `folder` to its end."""
-    with (folder / "log").open("ab") as log:
+    folder: Path | None = None,
+) -> Ending:
+    """Run a program to its end, in `folder` or else in the present one."""
+    with log_file.open("ab") as log:
         try:
             process = subprocess.Popen(
                 command, cwd=folder, env={**os.environ, **environment}, stdin=subprocess.DEVNULL,
-                stdout=log, stderr=log, preexec_fn=None if sys.platform == "win32" else _set_apart,
+                stdout=log, stderr=log, preexec_fn=None if WINDOWS else _set_apart,
             )  # fmt: skip
         except OSError as error:
             raise InputError(f"executable: cannot run {command[0]}: {error.strerror}") from error
-    return _watch(process, folder / "log", seconds, verbose)
+    return _watch(process, log_file, seconds, verbose)
 
 
 def in_a_fork(
-    work: Callable[[], SolverOutput], variables: list[Any], seconds: float | None, verbose: bool
+    work: Callable[[], SolverOutput], variables: list[VarData], seconds: float | None, verbose: bool
 ) -> tuple[SolverOutput, str]:
     """The output of `work`, which sets `variables`, and its log. Only Linux runs it apart."""
     if not CAN_FORK:
         return _attempt(work), ""
-    with tempfile.TemporaryDirectory(prefix="flowbatch-") as name:
-        log, note = Path(name, "log"), Path(name, "answer")
+    with scratch_folder() as folder:
+        log, draft, note = folder / "log", folder / "draft", folder / "answer"
         log.touch()
 
         def answer() -> None:
-            tempfile.tempdir = name  # so that a killed solver leaves nothing behind
+            tempfile.tempdir = str(folder)  # so that a killed solver leaves nothing behind
+            outcome: _Outcome
             try:
-                outcome: Any = _attempt(work), [variable.value for variable in variables]
+                outcome = _attempt(work), [variable.value for variable in variables]
             except InputError as error:
                 outcome = error
             signal.signal(signal.SIGINT, signal.SIG_IGN)
-            Path(name, "draft").write_bytes(pickle.dumps(outcome))
-            Path(name, "draft").rename(note)
+            draft.write_bytes(pickle.dumps(outcome))
+            draft.rename(note)
 
         ending = _watch(_Fork(answer, log), log, seconds, verbose)
-        outcome: Any = pickle.loads(note.read_bytes()) if note.exists() else (None, [])
+        outcome: _Outcome = pickle.loads(note.read_bytes()) if note.exists() else (None, [])
     if isinstance(outcome, InputError):
         raise outcome
     output, values = outcome
@@ -162,6 +179,9 @@ class _Fork:
         return self.returncode
 
 
+_Process = subprocess.Popen[bytes] | _Fork
+
+
 def _set_apart() -> None:
     """In a new process: leave the terminal's group, and on Linux die when the parent does."""
     os.setpgid(0, 0)
@@ -170,7 +190,7 @@ def _set_apart() -> None:
         _PRCTL(_PR_SET_PDEATHSIG, int(signal.SIGKILL))
 
 
-def _watch(process: Any, path: Path, seconds: float | None, verbose: bool) -> Ending:
+def _watch(process: _Process, path: Path, seconds: float | None, verbose: bool) -> Ending:
     with path.open(encoding="utf-8", errors="replace") as log:
 
         def ends_within(seconds: float | None) -> bool:
@@ -195,7 +215,8 @@ def _watch(process: Any, path: Path, seconds: float | None, verbose: bool) -> En
             if stopped:
                 _signal(process, "SIGINT")
                 if not ends_within(GRACE):
-                    mishap = f"did not stop within {GRACE:g} s of SIGINT, and was killed"
+                    sign = "being due to" if WINDOWS else "SIGINT"
+                    mishap = f"did not stop within {GRACE:g} s of {sign}, and was killed"
         except KeyboardInterrupt:
             stopped, mishap = "interrupted", "was killed on Ctrl-C, as it was stopping"
         finally:
@@ -209,18 +230,20 @@ def _watch(process: Any, path: Path, seconds: float | None, verbose: bool) -> En
         return Ending(log.read(), stopped, mishap or death(process.returncode))
 
 
-def _signal(process: Any, name: str) -> None:
+def _signal(process: _Process, name: str) -> None:
     with suppress(OSError):
-        if sys.platform != "win32":
+        if not WINDOWS:
             os.killpg(process.pid, getattr(signal, name))
-        elif name == "SIGKILL":  # there the console's own Ctrl-C has reached it
-            process.kill()
+        elif name == "SIGKILL" and isinstance(process, subprocess.Popen):
+            process.kill()  # no SIGINT is needed there: the console's own Ctrl-C reaches it
 
 
 def death(code: int | None) -> str:
     """What an exit code says. A shell script reports its program's signal as 128 more."""
     if not code:
         return ""
+    if code >= 0xC0000000:  # how Windows reports a crash
+        return f"crashed with code 0x{code:X}"
     with suppress(ValueError):
         return f"died of {signal.Signals(-code if code < 0 else code - 128).name}"
     return f"ended with exit code {code}"

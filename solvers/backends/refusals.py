@@ -13,7 +13,8 @@ _NOT_TAKEN = re.compile(
 _OPTION = re.compile(r"option|keyword|parameter|setting", re.IGNORECASE)
 _LICENCE = re.compile(r"licen[sc]|\bdemo\b", re.IGNORECASE)
 _LACKING = re.compile(
-    r"expired|exceed|too (large|many)|invalid|\bno\b|\bnot\b|error|fail|denied|problem|limited to",
+    r"expired|exceed|too (large|many)|invalid|\bno\b|\bnot\b|error|fail|denied|problem|limited to"
+    r"|required",
     re.IGNORECASE,
 )
 
@@ -32,16 +33,20 @@ def require_no_refusal(backend: Backend, output: SolverOutput, log: str) -> None
             found += [line for line in complaints if _OPTION.search(line)]
         if found:
             raise bad_option(backend, found[0])
-    if failed:
-        for line in reversed(lines):
-            if _LICENCE.search(line) and _LACKING.search(line):
-                raise no_licence(backend, line)
+    if failed and (words := words_on_the_licence("\n".join(lines))):
+        raise no_licence(backend, words)
+
+
+def words_on_the_licence(log: str) -> str:
+    """The lines in which a solver says what is wrong with its licence."""
+    lines = dict.fromkeys(line.strip(" *\t") for line in log.splitlines())
+    return " ".join(line for line in lines if _LICENCE.search(line) and _LACKING.search(line))
 
 
 def bad_option(backend: Backend, words: object, key: str | None = None) -> InputError:
     """`key` is the option at fault, where the solver was given them one by one."""
-    given = ", ".join(f"{k}={value}" for k, value in backend.options.items() if key in (None, k))
-    return InputError(f"option: {backend.name} refuses {given or 'its options'}: {_short(words)}")
+    given = backend.given(key) or "its options"
+    return InputError(f"option: {backend.name} refuses {given}: {_short(words)}")
 
 
 def no_licence(backend: Backend, words: object) -> InputError:

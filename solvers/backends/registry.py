@@ -5,6 +5,8 @@ import re
 import shutil
 import sys
 import sysconfig
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
@@ -12,10 +14,12 @@ from pathlib import Path
 import pyomo.environ as pyo
 
 from ...data import InputError
-from .base import IPOPT_FAMILY, Backend, Options
+from .baron import Baron
+from .base import IPOPT_FAMILY, Backend, Options, Outside
 from .bundled import Bundled
 from .executable import Executable
 from .factory import PyomoSolver
+from .gams import Gams
 from .gurobi import Gurobi
 from .library import Library
 from .maingo import Maingo
@@ -31,7 +35,8 @@ class Traits:
     """What is known of a solver. `integers` is None where that is not known.
 
     `native` is a back end that needs no program, with the package that it does need. A solver
-    with such a back end and no `time_option` is never run as a program.
+    with such a back end and no `time_option` is never run as a program. `program` is the back end
+    of a program that speaks neither AMPL's protocol nor Pyomo's usual one.
     """
 
     integers: bool | None = None
@@ -39,6 +44,7 @@ class Traits:
     time_option: str | None = None
     advice: str = "install it, and put it on PATH or give --executable"
     native: tuple[type[Backend], str] | None = None
+    program: type[Outside] | None = None
 
 
 def _from_pip(library: type[Library], extra: str, time_option: str | None = None) -> Traits:
@@ -54,7 +60,8 @@ _KNOWN = {
     "xpress": _from_pip(Xpress, "xpress"),
     "maingo": _from_pip(Maingo, "maingo"),
     "couenne": Traits(True, True, "time_limit", _IDAES),
-    "baron": Traits(True, True, "MaxTime", "get a licence, and put baron on PATH"),
+    "baron": Traits(True, True, "MaxTime", "get a licence, and put baron on PATH", program=Baron),
+    "gams": Traits(True, False, "reslim", "get a licence, and put gams on PATH", program=Gams),
     "pounce": Traits(False, False, "max_cpu_time", "pip install pyomo-pounce"),
     "knitro": Traits(True, False, "maxtime"),
     **dict.fromkeys(("cyipopt", "conopt", "snopt", "minos"), Traits(False)),
@@ -82,7 +89,7 @@ def find_backend(
             f"solver: {name} takes only linear or convex models, and Model 1 is neither; "
             "flowbatch export writes an .lp file"
         )
-    if plain != name and plain in _KNOWN and _KNOWN[plain].native:
+    if plain != name and plain in _KNOWN and (_KNOWN[plain].native or _KNOWN[plain].program):
         own, name = own or plain == "ipopt", plain  # Pyomo's names for IPOPT mean the program
     traits = _KNOWN.get(name, Traits())
     common = (name, traits.integers, traits.is_global, dict(options or {}))
@@ -99,35 +106,50 @@ def find_backend(
             f"executable: {executable} is not a program that can be run. "
             f"To get {name}: {traits.advice}"
         )
-    if name in pyo.SolverFactory and name not in IPOPT_FAMILY:
-        path = path if name in _KNOWN or executable else None
-        solver = PyomoSolver(*common, path, traits.time_option, _environment(path))
-        if solver.available():
-            return solver
-    elif path is not None:
-        return Executable(*common, path, traits.time_option, _environment(path))
-    raise InputError(
-        f"solver: {name} was not found. To get it: {traits.advice}. "
-        "flowbatch solvers lists what is here."
-    )
+    is_pyomos = name in pyo.SolverFactory and name not in IPOPT_FAMILY
+    if is_pyomos and name not in _KNOWN and executable is None:
+        path = None  # Pyomo knows best which program, if any, such a name stands for
+    kind = traits.program or (PyomoSolver if is_pyomos else Executable)
+    solver = kind(*common, path, traits.time_option, _environment(path))
+    if not solver.available():
+        raise InputError(
+            f"solver: {name} was not found. To get it: {traits.advice}. "
+            "flowbatch solvers lists what is here."
+        )
+    if executable is not None and not solver.runs_its_path():
+        raise InputError(f"executable: Pyomo's {name} cannot be given a program; leave it out")
+    return solver
 
 
 def find_executable(name: str | Path) -> Path | None:
     """A program by its path, on PATH, beside this Python's scripts, or where IDAES puts it."""
-    folders = [os.environ.get("PATH", ""), sysconfig.get_path("scripts"), *_idaes_folders()]
-    found = shutil.which(Path(name).expanduser(), path=os.pathsep.join(map(str, folders)))
+    folders: list[str | Path] = [
+        os.environ.get("PATH", ""),
+        sysconfig.get_path("scripts"),
+        *_idaes_folders(),
+    ]
+    found = _which(name, folders)
     if found is None and name not in _KNOWN:
-        found = shutil.which(Path(name).absolute())
-    wrapper = name == "pounce" and found == shutil.which(name, path=sysconfig.get_path("scripts"))
+        found = _which(Path(name).absolute(), [])
+    wrapper = name == "pounce" and found == _which(name, [sysconfig.get_path("scripts")])
     if wrapper and (package := find_spec("pounce")) and package.origin:  # which is slow to start
-        found = shutil.which(name, path=Path(package.origin).with_name("bin")) or found
+        found = _which(name, [Path(package.origin).with_name("bin")]) or found
     return Path(found).absolute() if found else None
+
+
+def _which(name: str | Path, folders: Sequence[str | Path]) -> str | None:
+    """Before Python 3.12, Windows' `which` takes only text, and adds no .exe to a path."""
+    text = os.path.expanduser(name)  # noqa: PTH111, since a Path would lose the ./ of ./ipopt
+    places = os.pathsep.join(map(str, folders))
+    return shutil.which(text, path=places) or shutil.which(f"{text}.exe", path=places)
 
 
 def _idaes_folders() -> list[Path]:
     places = (("IDAES_DATA", "bin"), ("LOCALAPPDATA", "idaes/bin"))
     named = [Path(os.environ[name], below) for name, below in places if name in os.environ]
-    return [*named, Path("~/.idaes/bin").expanduser()]
+    with suppress(RuntimeError):  # there is no home folder
+        named.append(Path.home() / ".idaes" / "bin")
+    return named
 
 
 def _environment(program: Path | None) -> dict[str, str]:

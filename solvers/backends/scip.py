@@ -1,13 +1,12 @@
 """SCIP through pyscipopt. It reads our .nl, which brings it the whole starting point."""
 
-import tempfile
-from pathlib import Path
-from typing import Any
+from types import ModuleType
 
 from ...model.equations.declare import Model
 from .base import GAP, Claim, SolverOutput
 from .library import Library
 from .nl import scaled_nl
+from .process import scratch_folder
 from .refusals import bad_option
 
 _CLAIMS: dict[str, Claim] = {
@@ -27,7 +26,9 @@ class Scip(Library):
 
         return f"{pyscipopt.Model().version()} {super().version()}"
 
-    def solve(self, api: Any, model: Model, seconds: float | None, verbose: bool) -> SolverOutput:
+    def solve(
+        self, api: ModuleType, model: Model, seconds: float | None, verbose: bool
+    ) -> SolverOutput:
         scip, nl = api.Model(), scaled_nl(model)
         scip.redirectOutput()
         scip.hideOutput(not verbose)
@@ -37,11 +38,12 @@ class Scip(Library):
                 scip.setParam(key, value)
             except Exception as error:  # pyscipopt raises several kinds
                 raise bad_option(self, error, key) from error
-        with tempfile.TemporaryDirectory(prefix="flowbatch-") as folder:
+        with scratch_folder() as folder:
             names = [f"v{number}" for number in range(len(nl.variables))]
-            Path(folder, "model.nl").write_text(nl.text, encoding="utf-8")
-            Path(folder, "model.col").write_text("\n".join(names) + "\n", encoding="utf-8")
-            scip.readProblem(str(Path(folder, "model.nl")))
+            # As bytes, since SCIP would take the CR of Windows' line ends for part of a name.
+            (folder / "model.nl").write_bytes(nl.text.encode())
+            (folder / "model.col").write_bytes("".join(f"{name}\n" for name in names).encode())
+            scip.readProblem(str(folder / "model.nl"))
         variables = {variable.name: variable for variable in scip.getVars()}
         scip.optimize()
 

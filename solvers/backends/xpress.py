@@ -1,9 +1,12 @@
 """FICO Xpress through its Python package, with the global solver chosen."""
 
+from __future__ import annotations
+
 import operator
 import warnings
 from functools import partial
-from typing import Any
+from types import ModuleType
+from typing import TYPE_CHECKING
 
 from ...model.equations.declare import Model
 from .algebra import Algebra
@@ -11,6 +14,9 @@ from .base import GAP, Claim, SolverOutput
 from .library import Library
 from .process import on_interrupt
 from .refusals import bad_option, no_licence
+
+if TYPE_CHECKING:
+    import xpress as xp
 
 _STOPS: dict[str, Claim] = {"TIMELIMIT": "time_limit", "CTRLC": "interrupted", "MIPGAP": "optimal"}
 _ENDS: dict[str, Claim] = {"OPTIMAL": "optimal", "INFEASIBLE": "infeasible"}
@@ -20,7 +26,9 @@ _FUNCTIONS = ("exp", "log", "log10", "sqrt", "sin", "cos", "tan", "asin", "acos"
 class Xpress(Library):
     package = "xpress"
 
-    def solve(self, api: Any, model: Model, seconds: float | None, verbose: bool) -> SolverOutput:
+    def solve(
+        self, api: ModuleType, model: Model, seconds: float | None, verbose: bool
+    ) -> SolverOutput:
         functions = {name: getattr(api, name) for name in _FUNCTIONS}
         algebra = Algebra(model, self.name, functions | {"pow": operator.pow})
         if algebra.contradictory:
@@ -54,14 +62,13 @@ class Xpress(Library):
             status = api.StopType(problem.attributes.stopstatus).name
             claim = _STOPS.get(status, "feasible")
         if problem.controls.nlpsolver != 2:  # the user chose a local solver, which proves nothing
-            local: dict[Claim, Claim] = {"optimal": "locally_optimal", "infeasible": "not_found"}
-            return SolverOutput(local.get(claim, claim), status.lower(), found)
+            return SolverOutput(claim, status.lower(), found).unproven("locally_optimal")
         return SolverOutput(
             claim, status.lower(), found, algebra.bound(problem.attributes.bestbound)
         )
 
 
-def _fill(api: Any, problem: Any, algebra: Algebra) -> list[Any]:
+def _fill(api: ModuleType, problem: xp.problem, algebra: Algebra) -> list[xp.var]:
     columns = [
         problem.addVariable(
             lb=max(column.lower, -api.infinity),

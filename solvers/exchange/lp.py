@@ -1,14 +1,10 @@
 """The .lp format, which stops at quadratics: the exact model if it fits, or else its tangent."""
 
-import io
-import re
-import textwrap
-from typing import Any
-
 import numpy as np
 import pyomo.environ as pyo
-from pyomo.repn import generate_standard_repn
-from pyomo.repn.plugins.lp_writer import LPWriter
+from pyomo.core.base.constraint import ConstraintData
+from pyomo.core.base.objective import ObjectiveData
+from pyomo.repn import StandardRepn, generate_standard_repn
 
 from ...data import InputError
 from ...model.editing.edits import active_objective
@@ -20,29 +16,23 @@ def is_quadratic(model: Model) -> bool:
     return all(form.nonlinear_expr is None for _, form in _forms(model))
 
 
-def lp_text(model: Model) -> tuple[str, str]:
-    """The file's text, and what it holds in words. This linearises `model` in place if need be."""
+def fit_for_lp(model: Model) -> str:
+    """Linearise `model` in place if it is more than quadratic, and say what it then is."""
     if not is_quadratic(model):
         _linearise(model)
-        meaning = (
+        return (
             "A first-order linearisation about the solved schedule, not the exact model. It is "
             "linear, and so convex; it holds only near that schedule, and bounds nothing."
         )
-    elif all(_is_convex(part, form) for part, form in _forms(model)):
-        meaning = "The exact model, which is at most quadratic, and convex."
-    else:
-        meaning = (
-            "The exact model, which is quadratic and nonconvex. It needs a global solver such as "
-            "SCIP; HiGHS may call a wrong answer optimal."
-        )
-    text = io.StringIO()
-    LPWriter().write(model, text, symbolic_solver_labels=True)
-    header = textwrap.fill(meaning, 90, initial_indent="\\ ", subsequent_indent="\\ ")
-    body = re.sub(r" \^ 2\b", "^2", text.getvalue())  # SCIP reads no spaces there
-    return f"\\ flowbatch, Model 1 with N = {len(model.batches)}\n{header}\n{body}", meaning
+    if all(_is_convex(part, form) for part, form in _forms(model)):
+        return "The exact model, which is at most quadratic, and convex."
+    return (
+        "The exact model, which is quadratic and nonconvex. It needs a global solver such as "
+        "SCIP; HiGHS may call a wrong answer optimal."
+    )
 
 
-def _forms(model: Model) -> list[tuple[Any, Any]]:
+def _forms(model: Model) -> list[tuple[ConstraintData | ObjectiveData, StandardRepn]]:
     objective = active_objective(model)
     rows = model.component_data_objects(pyo.Constraint, active=True)
     parts = [(objective, objective.expr), *((row, row.body) for row in rows)]
@@ -67,7 +57,7 @@ def _linearise(model: Model) -> None:
             part.set_value((tangent, part.ub) if part.equality else (part.lb, tangent, part.ub))
 
 
-def _is_convex(part: Any, form: Any) -> bool:
+def _is_convex(part: ConstraintData | ObjectiveData, form: StandardRepn) -> bool:
     if not form.quadratic_vars:
         return True
     if part.ctype is pyo.Objective:

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
 import pyomo.environ as pyo
-from pydantic import BaseModel
+from pydantic import BaseModel, JsonValue
 
 from ...data import InputError, Instance
 from ...data.instance import require_batches
@@ -41,7 +41,7 @@ class Record(BaseModel):
     forgetting: Forgetting
     edited: bool
     edit_digest: str | None = None
-    parameters: dict[str, Any] = {}
+    parameters: dict[str, JsonValue] = {}
     columns: list[str]
     rows: list[str]
 
@@ -49,14 +49,12 @@ class Record(BaseModel):
 def read_solution(
     path: str | Path, *, extend: Extend | None = None, parameters: Values | None = None
 ) -> Result:
-    """Check an outside solver's answer to an exported .nl, and return it as any other result.
+    """Check an outside solver's .sol for an exported .nl, and return it as any other result.
 
     Args:
-        path: The .sol file. The record that `export` wrote beside the .nl must be beside it, under
-            the same stem.
-        extend: The edit, if the model had one. It must be given again, since no code is run just
-            because a file names it.
-        parameters: Values for the edit's parameters. The others are as they were exported.
+        path: The .sol. The .flowbatch.json of the export must be beside it, under the same stem.
+        extend: The edit that the model was exported with. No code is run because a file names it.
+        parameters: Values that replace those with which the edit was exported.
     """
     path = Path(path)
     answer, beside = read_sol(path), path.with_suffix(RECORD)
@@ -88,9 +86,8 @@ def read_solution(
     history.solver_name = f"outside ({words[0][:30]})" if words else "outside"
     claim = Backend(history.solver_name).claim_of_code(answer.code, answer.message)
 
-    output = SolverOutput(
-        claim, answer.message, loose=True, solver=history.solver_name
-    )  # its options are unknown
+    # It counts as loose, since the solver's options are unknown.
+    output = SolverOutput(claim, answer.message, loose=True, solver=history.solver_name)
     if answer.values:
         variables, rows = (
             {entry.name: entry for entry in every(model.pyomo, kind)}

@@ -26,7 +26,6 @@ IPOPT_NOISE = 1e-7  # a relative difference in the objective that means nothing
 SOLVER_NOISE = 1e-5  # and one that means nothing between two solvers
 
 _GAVE_UP = ("failed", "not_found", "infeasible")
-_LOCAL_CLAIMS: dict[Claim, Claim] = {"optimal": "locally_optimal", "infeasible": "not_found"}
 
 
 class _Proof(NamedTuple):
@@ -46,7 +45,7 @@ def verify(
     is returned unless the solver's is better, and it refutes whatever claim it contradicts.
     """
     if model.edit.rests_on_assumed_bounds:
-        output = replace(output, claim=_LOCAL_CLAIMS.get(output.claim, output.claim), bound=None)
+        output = output.unproven("locally_optimal")
     incumbent = start if start and start.schedule else None
     claimed_cost = model.cost() if output.has_point and output.claim == "optimal" else None
     own = _check_point(model, output, deadline)

@@ -18,15 +18,14 @@ from pathlib import Path
 if "-v" in sys.argv:
     sys.exit(print("version 24.1.1"))
 given = Path(sys.argv[1]).read_text()
-if "//This is a dummy" in given:  # with which Pyomo asks BARON for its version
-    sys.exit(print("BARON version 24.1.1. Built: none"))
 files = [Path(name) for name in (*sys.argv[1:], "couenne.opt") if Path(name).is_file()]
 sent = {
     "arguments": sys.argv[1:],
     "beside": sorted(os.listdir(Path(sys.argv[1]).parent)),
     "libraries": os.environ.get("LD_LIBRARY_PATH", os.environ.get("DYLD_LIBRARY_PATH", "")),
 }
-(HOME / "sent.json").write_text(json.dumps(sent | {f.suffix: f.read_text() for f in files}))
+if not (HOME / "sent.json").exists():
+    (HOME / "sent.json").write_text(json.dumps(sent | {f.suffix: f.read_text() for f in files}))
 sol = Path(sys.argv[1]).with_suffix(".sol")
 
 
@@ -48,16 +47,19 @@ def say(code, message, value=None):
     sol.write_text("\n".join(map(str, [*lines, f"objno 0 {code}\n"])))
 
 
-def baron(bound):
-    """Call the starting point optimal, in BARON's two files."""
+def baron(bound, run=1, model=1, missing_bounds=0):
+    """Give these statuses, with the starting point unless it is infeasible, in BARON's files."""
     res, tim = (Path(re.search(name + r'Name: "(.*)"', given)[1]) for name in ("Res", "Tim"))
     start = re.findall(r"(\w+): (\S+);", given.partition("STARTING_POINT")[2])
-    tim.write_text(f"model 1 1 1 1 {bound} 1e9 1 1 0 1 1 1 0.1 0.1")
+    tim.write_text(f"model 1 1 1 1 {bound} 1e9 {run} {model} {missing_bounds} 1 1 1 0.1 0.1")
+    if model == 2:
+        return res.write_text("*** Problem is infeasible ***")
     res.write_text(
         "***\n\n\n>>> Objective value is: 0\n\n\n"
         + "".join(f"x 0 {value}\n" for _, value in start)
-        + "\n\nThe best solution found is:\n\n\n"
-        + "".join(f"{name} 0 {value} 0\n" for name, value in start)
+        + "\n\nThe best solution found is:\n\nvariable xlo xbest xup\n"
+        + "".join(f"  {name}\t0\t{value}\t0\n" for name, value in start)
+        + "\nThe above solution has an objective value of: 0\n"
     )
 
 
@@ -73,7 +75,7 @@ def until_interrupted():
 
 
 def stand_in(name, action=""):
-    """A program that records what it is sent, and then does `action`."""
+    """A program that records what it is first sent, and then does `action`."""
     path = Path(name).absolute()
     path.parent.mkdir(parents=True, exist_ok=True)
     places = f"HOME, POUNCE = Path({str(Path.cwd())!r}), {_POUNCE!r}"

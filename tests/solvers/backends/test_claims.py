@@ -121,6 +121,63 @@ def test_barons_gap_decides_and_not_its_word(bound, status):
 
 
 @pytest.mark.parametrize(
+    ("statuses", "status", "has_bound", "warning"),
+    [
+        ("1, 4, 3", "feasible", False, "globality is not guaranteed"),
+        ("1, 1, 3", "feasible", False, "globality is not guaranteed"),
+        ("5, 1", "feasible", False, "ended abnormally (numerically sensitive)"),
+        ("1, 4", "feasible", True, ""),
+        ("12, 1", "feasible", True, ""),
+        ("4, 1", "time_limit", True, "time limit"),
+    ],
+)
+def test_baron_proves_only_by_a_normal_completion(statuses, status, has_bound, warning):
+    result = by("baron", f"baron({BEST}, {statuses})")
+    assert (result.status, result.flow_time) == (status, approx(BEST))
+    assert (result.lower_bound is not None) == has_bound
+    assert warning in said(result) if warning else not result.warnings
+
+
+@pytest.mark.parametrize(
+    ("statuses", "status"),
+    [
+        ("1, 2", "infeasible"),
+        ("1, 2, 3", "not_found"),
+        ("5, 2", "failed"),
+        ("3, 2", "failed"),
+        ("4, 2", "time_limit"),
+    ],
+)
+def test_barons_infeasible_stands_only_after_a_normal_completion(statuses, status):
+    assert by("baron", f"baron(1e51, {statuses})", due_date=20).search[0].status == status
+
+
+def test_barons_licence_error_keeps_its_words():
+    action = f"print('Model exceeds demo size (10 variables)\\nBye.'); baron({BEST}, 11, 5)"
+    with pytest.raises(InputError, match=r"licence of baron .*: Model exceeds demo size \(10"):
+        by("baron", action)
+
+
+@pytest.mark.parametrize(
+    ("name", "option"),
+    [
+        ("maingo", {"PRE_pureMultistart": 1}),
+        ("scip", {"constraints/nonlinear/assumeconvex": True}),
+        ("xpress", {"nlpsolver": 1}),
+        ("gurobi", {"OptimalityTarget": 1}),
+    ],
+)
+def test_a_global_solver_run_as_a_local_one_proves_and_bounds_nothing(name, option):
+    def two_wells(m):
+        m.flow_time.deactivate()
+        m.cost = pyo.Objective(expr=m.flow_time.expr - 200 / (1 + 100 * (m.Q[1] - 2) ** 2))
+
+    result = solve(SHOP, batches=2, extend=two_wells, solver=name, options=option)
+    assert result.status in ("feasible", "locally_optimal")
+    assert result.search[0].bound is None
+
+
+@pytest.mark.parametrize(
     ("option", "value", "loose"),
     [
         ("EpsR", 0.1, True), ("EpsR", 1e-9, False), ("FirstFeas", 1, True), ("tol", "0.5", True),
@@ -251,6 +308,15 @@ def test_a_bad_option_exits_2_in_the_solvers_words(cli, name, words, ending):
     assert f"{name} refuses colour=red: {words}" in ran.err
 
 
+def test_an_option_that_a_solver_dies_of_in_silence_is_found_by_trial(cli):
+    action = "os.abort() if 'nonsense' in Path('couenne.opt').read_text() else pounce()"
+    options = ["--option", "feas_tolerance=1e-7", "--option", "nonsense=1"]
+    ran = cli("solve", SHOP, "--batches=2", "--executable", stand_in("couenne", action), *options)
+    assert ran.code == 2
+    assert "couenne refuses nonsense=1: " in ran.err
+    assert "died of SIGABRT" in ran.err
+
+
 def test_a_refusal_keeps_the_cause_on_its_next_line(cli):
     path = stand_in("ipopt", "print('Invalid option colour:\\n  no such shade'); sys.exit(1)")
     assert "no such shade" in cli("solve", SHOP, "--executable", path, "--option", "colour=red").err
@@ -260,6 +326,7 @@ def test_a_crash_is_not_blamed_on_an_option_or_a_licence():
     banner = "print('Released under the Eclipse Public License (EPL).\\nmax_iter=9', flush=True)"
     result = by("couenne", f"{banner}; os.abort()", options={"max_iter": 9})
     assert "died of SIGABRT" in said(result)
+    assert "(given max_iter=9)" in said(result)
 
 
 @pytest.mark.parametrize("name", ["baron", "knitro"])

@@ -3,13 +3,16 @@
 import os
 from pathlib import Path
 
+import pyomo.environ as pyo
 import pytest
 from helpers import small_shop
 from pytest import approx
 from stand_ins import ON_POSIX, POUNCE, sent, stand_in
 
+from flowbatch.data import InputError
 from flowbatch.solvers import solve
 from flowbatch.solvers.backends.base import Backend
+from flowbatch.solvers.backends.registry import find_backend
 
 pytestmark = ON_POSIX
 
@@ -59,7 +62,39 @@ def test_baron_gets_a_bar_file_with_maxtime_and_bounds():
     for part in ("MaxTime:", "EpsR: 0.01", "BINARY_VARIABLES", "UPPER_BOUNDS", "STARTING_POINT"):
         assert part in text
     assert "Expr_if" not in text
-    assert "baron gave no schedule" in result.warnings[0]  # the stand-in gives no answer
+    assert "baron gave no answer" in result.warnings[0]
+
+
+def test_gams_is_run_by_its_path_with_a_time_limit_and_options():
+    path = Path("my gams").absolute()
+    copy = f'cp "${{3#curdir=}}/model.gms" "{Path.cwd()}"'
+    path.write_text(f'#!/bin/sh\n[ "$1" != model.gms ] || {copy}\n')
+    path.chmod(0o755)
+    options = {"solver": "baron", "optcr": 0}
+    result = solve(
+        small_shop(), batches=2, solver="gams", executable=path, options=options, time_limit=90
+    )
+    text = Path("model.gms").read_text()
+    for statement in ("option reslim=", "option optcr=0;", "option nlp=baron;"):
+        assert statement in text
+    assert result.flow_time == approx(solve(small_shop(), batches=2).flow_time)
+    assert len(result.warnings) == 2  # of the stand-in's silence, and none of the time option
+    assert "gams gave no schedule" in result.warnings[0]
+
+
+def test_a_path_that_pyomo_would_pass_over_is_refused():
+    pyo.SolverFactory.register("my_own")(type(pyo.SolverFactory("casadi_ipopt")))
+    try:
+        with pytest.raises(InputError, match="my_own cannot be given a program"):
+            solve(small_shop(), solver="my_own", executable=stand_in("any"))
+    finally:
+        pyo.SolverFactory.unregister("my_own")
+
+
+def test_a_program_in_this_folder_is_not_mistaken_for_one_on_path(monkeypatch):
+    monkeypatch.setenv("PATH", str(stand_in("elsewhere/ipopt").parent))
+    here = stand_in("ipopt")
+    assert find_backend(None, "./ipopt").path == here
 
 
 @pytest.mark.parametrize(

@@ -57,7 +57,7 @@ def test_max_batch_tightens_the_bound(whole_parts):
 
 @pytest.mark.parametrize("formulation", FORMULATIONS)
 def test_scips_proven_optima_are_not_under_the_bound(formulation):
-    shop = small_shop(formulation, parts=5, min_batch=2)
+    shop = small_shop(formulation, parts=6, min_batch=2.5)
     shop = shop.replace(machines=shop.machines[:2])
     result = solve(shop, solver="scip", search="all")
     assert [attempt.status for attempt in result.search] == ["optimal", "optimal"]
