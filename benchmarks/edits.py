@@ -55,13 +55,14 @@ def two_deliveries(m):
     if later < 1:
         m.too_few = pyo.Constraint(expr=m.Q[1] <= 0)
         return
+    third = pyo.value(m.n) // 3
     gap, end = 4 * m.n * _typical_time(m), m.B[k, later + 1] + m.T[k, later + 1]
-    m.early_parts = pyo.Constraint(expr=sum(m.Q[i] for i in m.batches if i > later) == m.n // 3)
+    m.early_parts = pyo.Constraint(expr=sum(m.Q[i] for i in m.batches if i > later) == third)
     m.last_machine[later + 1].deactivate()
     m.in_order = pyo.Constraint(expr=end <= m.B[k, later] - m.s[k])
     m.early_date = pyo.Constraint(expr=end <= m.d - gap)
     m.flow_time.deactivate()
-    m.both = pyo.Objective(expr=m.flow_time.expr - gap * (m.n // 3))
+    m.both = pyo.Objective(expr=m.flow_time.expr - gap * third)
 
 
 def small_or_large(m):

@@ -20,8 +20,32 @@ from .settings import Deadline, Settings
 # Each try gives the late orders this share of their date more than the least late plan needs. The
 # first is only room for a solver; the others are for a search that does not find that plan again.
 MARGINS = (1e-6, 3e-3, 1e-2)
+RUN_SHARE = 0.5  # of the time that is left, for each search, since another may follow
 DIGITS = 5  # to which a date without a calendar is rounded up
 MOST_BOUNDED = 8  # late orders that are bounded one by one, since each takes up to half a second
+
+
+def search_earliest(instance: Instance, settings: Settings, deadline: Deadline) -> Search:
+    """Ask for a date that cannot be met, and then for the earliest that the search finds."""
+    (order,) = instance.book
+    too_early = (order.release_date + earliest_finish(instance, order)) / 2
+    impossible = with_due_dates(instance, {order.name: too_early})
+    local = settings.with_default_solver() if settings.backend.integers else settings
+    first = search(impossible, local, deadline.part(RUN_SHARE))
+    if first.history.incumbent or first.history.ending == "interrupted":
+        return first
+    try:
+        return search_later(first.history, settings, deadline, by_itself=False) or first
+    except KeyboardInterrupt:
+        first.history.ending = "interrupted"
+        return first
+
+
+def with_due_dates(instance: Instance, dates: dict[str, float]) -> Instance:
+    """`instance` with these dates, by the names in its `book`."""
+    if instance.orders:
+        return instance.replace(due=dates)
+    return instance.replace(due_date=dates[instance.book[0].name])
 
 
 def search_later(
@@ -36,19 +60,10 @@ def search_later(
         if not dates:
             return None
         dates = {name: _rounded_up(instance, date * (1 + margin)) for name, date in dates.items()}
-        later = (
-            instance.replace(due=dates)
-            if instance.orders
-            else instance.replace(due_date=dates["1"])
-        )
         known_plan = found.least_late
-        found, relaxed = search(later, settings, deadline.part(0.5))
-        if (
-            found.incumbent is None
-            and known_plan
-            and not by_itself
-            and found.ending != "interrupted"
-        ):
+        found, relaxed = search(with_due_dates(instance, dates), settings, deadline.part(RUN_SHARE))
+        needs_the_known_plan = found.incumbent is None and found.ending != "interrupted"
+        if needs_the_known_plan and known_plan and not by_itself:
             found.deadline = deadline
             with found.stoppable():
                 found.time(known_plan)

@@ -15,6 +15,8 @@ from ..model.schedule import Schedule
 if TYPE_CHECKING:
     import pandas as pd
 
+    from ..model.equations.declare import Model
+
 __all__ = ["Attempt", "Result"]
 
 FORMAT = 1
@@ -111,7 +113,7 @@ class Result:
     continuous: Attempt | None = None
     optimum: Attempt | None = None
     seconds: float = 0.0
-    model: Any = None
+    model: "Model | None" = None
     maximised: bool = False
     parameters: dict[str, Any] = field(default_factory=dict)
     values: dict[str, float | None] = field(default_factory=dict)

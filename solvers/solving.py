@@ -20,10 +20,10 @@ from ..model.equations.maximum import Forgetting
 from ..model.simulation import Plan, simulate
 from ..model.starts import by_due_date, first_plan, sequence_named
 from .backends.base import Options, noting_ctrl_c
-from .bound import earliest_finish, lead_time_bound, lower_bound
-from .due_dates import search_later, with_dates_of, with_later_dates, with_overbooking
+from .bound import lead_time_bound, lower_bound
+from .due_dates import search_earliest, with_dates_of, with_later_dates, with_overbooking
 from .result import Attempt, Result
-from .search import Search, search
+from .search import search
 from .search.history import SearchHistory
 from .settings import Deadline, Settings, configured
 from .single.conflict import find_conflict
@@ -90,8 +90,8 @@ def solve_with(instance: Instance, settings: Settings) -> Result:
     if settings.batches is not None:
         require_batches(instance, settings.batches, edited=settings.edited)
     began, deadline = time.monotonic(), Deadline.after(settings.time_limit)
-    found = _search_earliest(instance, settings, deadline) if settings.earliest else None
-    history, relaxed = found or search(instance, settings, deadline)
+    run_search = search_earliest if settings.earliest else search
+    history, relaxed = run_search(instance, settings, deadline)
     result = _result_of(history, relaxed)
     try:
         if result.edited:
@@ -105,25 +105,6 @@ def solve_with(instance: Instance, settings: Settings) -> Result:
     except KeyboardInterrupt:
         result = replace(result, status="interrupted")
     return replace(result, seconds=time.monotonic() - began)
-
-
-def _search_earliest(instance: Instance, settings: Settings, deadline: Deadline) -> Search:
-    """Ask for a date that cannot be met, and then for the earliest that the search finds."""
-    (order,) = instance.book
-    too_early = (order.release_date + earliest_finish(instance, order)) / 2
-    changes = {"due": {order.name: too_early}} if instance.orders else {"due_date": too_early}
-    first = search(
-        instance.replace(**changes),
-        settings.with_default_solver() if settings.backend.integers else settings,
-        deadline.part(0.5),
-    )
-    if first.history.incumbent or first.history.ending == "interrupted":
-        return first
-    try:
-        return search_later(first.history, settings, deadline, by_itself=False) or first
-    except KeyboardInterrupt:
-        first.history.ending = "interrupted"
-        return first
 
 
 def evaluate(instance: Source, sizes: Sequence[float], **keywords: Any) -> Result:

@@ -28,7 +28,8 @@ def estimate_batches(instance: Instance) -> int:
     guess = 0.0
     for order in shop.orders:
         ratio = ratios[order.item_number]
-        guess += (
-            math.sqrt(2 * order.parts * ratio) if shop.is_physical else order.parts * ratio**0.5
-        )
+        if shop.is_physical:
+            guess += math.sqrt(2 * order.parts * ratio)
+        else:
+            guess += order.parts * math.sqrt(ratio)
     return bracket(rank_of, min(max(round(guess), allowed[0]), allowed[-1]), lambda: allowed)

@@ -15,7 +15,7 @@ from ...model.starts import by_due_date, sequence_named, shaped_plans, stretched
 from ...model.values import restore
 from ..backends.base import noting_ctrl_c
 from ..settings import Deadline, Settings
-from ..single.solution import AS_GOOD, Outcome, Solution
+from ..single.solution import AS_GOOD, NOISE, Outcome, Solution
 from ..single.solver import SequenceSolver
 from .estimate import estimate_batches
 from .tuning import TUNING
@@ -106,7 +106,8 @@ class SearchHistory:
             shapes = shaped_plans(self.instance, by_due_date(self.instance, batches))
             if solved := [found.schedule for found in self.solutions.values() if found.schedule]:
                 nearest = min(solved, key=lambda schedule: abs(schedule.batches - batches))
-                if abs(nearest.batches - batches) == 1 < batches / TUNING.like_its_neighbour:
+                is_next_to_it = abs(nearest.batches - batches) == 1
+                if is_next_to_it and batches > TUNING.like_its_neighbour:
                     del shapes[1:]  # all but equal sizes
                 shapes.insert(0, Plan.of_one_order(stretched(nearest.sizes, batches)))
             self.record(self.solver.optimise(shapes, self.next_deadline(), restart))
@@ -130,8 +131,27 @@ class SearchHistory:
             self.stop_if_over()
         return replace(self.deadline, shares=self.solves_to_come)
 
-    def record(self, solution: Solution, margin: float = AS_GOOD / 1000) -> Solution:
+    def record(self, solution: Solution, margin: float = NOISE) -> Solution:
         """Enter `solution` if it beats what its N has by `margin`, which may be negative."""
+        self._account_for(solution)
+        known, best = self.solutions.get(solution.batches), self.incumbent
+        if known is not None and not solution.rank.beats(known.rank, margin):
+            return solution
+        self.solutions[solution.batches] = solution.without_model()
+        leads = best is None or best.batches == solution.batches or solution.rank < best.rank
+        if solution.schedule and leads:
+            self.incumbent = solution
+        is_a_repeat = (
+            known is not None
+            and solution.status == known.status
+            and not solution.rank.beats(known.rank, AS_GOOD)
+        )
+        if self.settings.progress is not None and not is_a_repeat:
+            self.settings.progress(solution.attempt())
+        return solution
+
+    def _account_for(self, solution: Solution) -> None:
+        """Note the work, the warnings and the ending of a solve, whether or not it is kept."""
         self.warnings += solution.warnings
         self.solver_name = solution.solver or self.solver_name
         if solution.status != "ruled_out":
@@ -139,23 +159,8 @@ class SearchHistory:
             self.work += weight * self.cost_of_solving(solution.batches)
         if solution.interrupted:
             self.ending = "interrupted"
-        attempt, known = solution.attempt(), self.solutions.get(solution.batches)
-        objective = "" if attempt.objective is None else f", objective {attempt.objective:,.7g}"
-        log.info("N = %d: %s%s", attempt.batches, attempt.status.replace("_", " "), objective)
-        if known is not None and not solution.rank.beats(known.rank, margin):
-            return solution
-        self.solutions[solution.batches] = solution.without_model()
-        best = self.incumbent
-        if solution.schedule and (
-            not best or best.batches == solution.batches or solution.rank < best.rank
-        ):
-            self.incumbent = solution
-        is_news = (
-            not known or solution.rank.beats(known.rank, AS_GOOD) or solution.status != known.status
-        )
-        if self.settings.progress is not None and is_news:
-            self.settings.progress(attempt)
-        return solution
+        objective = "" if solution.objective is None else f", objective {solution.objective:,.7g}"
+        log.info("N = %d: %s%s", solution.batches, solution.status.replace("_", " "), objective)
 
     def confirm(self) -> None:
         """Hold the incumbent to its Pyomo model, if it has had the independent check alone.

@@ -34,6 +34,8 @@ class Tuning:
     """It looks past up to so many N in a row on which the solver failed."""
     cheap_operations: int = 6000
     """Under an edit, every N is tried if their models have no more operations, as on paper:12."""
+    cheap_model: int = 1500
+    """If they have more, the spread goes up to a model of this many operations: a few seconds."""
     cost_of_a_failure: int = 4
     """How many plain solves one counts for that finds nothing: IPOPT takes long to give up."""
     branching_weight: int = 10

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 
-from ...model.formulations import formulation_of
 from .algorithm1 import algorithm_1
 from .bracket import bracket, spread
 from .history import SearchHistory
@@ -33,8 +32,8 @@ def whole_range(history: SearchHistory) -> None:
     if sum(map(history.cost_of_solving, history.allowed)) <= TUNING.cheap_operations:
         others = sorted(history.allowed, key=lambda batches: abs(batches - first))
     else:
-        cheap = TUNING.cheap_operations / TUNING.farthest
-        most = max(cheap / history.cost_of_solving(1), TUNING.spread_ratio * first + 1)
+        most_that_is_cheap = TUNING.cheap_model / history.cost_of_solving(1)
+        most = max(most_that_is_cheap, TUNING.spread_ratio * first + 1)
         others = [batches for batches in spread(first, history.allowed) if batches <= most]
     for batches in others:
         history.solve_count(batches, restart=history.incumbent is None)
@@ -67,10 +66,9 @@ def walk(history: SearchHistory) -> None:
 def _choose(history: SearchHistory) -> str:
     if history.settings.edited:
         return WHOLE_RANGE
-    is_the_papers = formulation_of(history.instance).size_power == 2
-    return (
-        "algorithm1" if is_the_papers and history.estimate <= TUNING.algorithm1_up_to else "bracket"
-    )
+    if history.instance.formulation != "physical" and history.estimate <= TUNING.algorithm1_up_to:
+        return "algorithm1"
+    return "bracket"
 
 
 def _bracket_from(history: SearchHistory, first: int) -> None:

@@ -71,9 +71,8 @@ def _time_the_best(history: SearchHistory, pool: Pool) -> None:
     for plan, estimated in pool.ranked():
         best = history.incumbent
         work = history.work - work_before + history.cost_of_solving(len(plan))
-        if solves == TUNING.whole_proposals or (
-            best and solves and work > TUNING.proposal_operations
-        ):
+        is_too_costly = best is not None and solves > 0 and work > TUNING.proposal_operations
+        if solves == TUNING.whole_proposals or is_too_costly:
             return
         to_beat = simulated_flow_time_of_incumbent(history)
         if pool.cost(estimated) > (1 + TUNING.proposal_margin) * to_beat:
@@ -93,8 +92,8 @@ def _promising_optima(history: SearchHistory, relaxed: SearchHistory) -> Iterato
     while waiting := [found for found in relaxed.ranked() if found.batches not in done]:
         optimum, best = waiting[0], history.incumbent
         can_win = best is None or optimum.rank.beats(best.rank, IPOPT_NOISE)
-        is_desperate = best is None and optimum.schedule is not None
-        patience = TUNING.most_rounded_counts if is_desperate else TUNING.rounded_counts
+        only_fractions_fit = best is None and optimum.schedule is not None
+        patience = TUNING.most_rounded_counts if only_fractions_fit else TUNING.rounded_counts
         if optimum.rank.outcome > Outcome.LATE or not can_win or without_improvement >= patience:
             return
         done.add(optimum.batches)
@@ -145,7 +144,8 @@ def _branch_on_sizes(history: SearchHistory, relaxed: SearchHistory) -> None:
         nodes = TUNING.node_operations // (optimum.batches * len(history.instance.machines))
         fewest_nodes = TUNING.fewest_nodes * optimum.batches
         most_unfinished = TUNING.unfinished_searches if best else TUNING.rounded_counts
-        if not optimum.schedule or unfinished >= most_unfinished or (best and nodes < fewest_nodes):
+        is_too_large = best is not None and nodes < fewest_nodes
+        if optimum.schedule is None or unfinished >= most_unfinished or is_too_large:
             return
         options = {"node_limit": max(nodes, fewest_nodes)}
         bonmin = Bundled(
@@ -156,9 +156,11 @@ def _branch_on_sizes(history: SearchHistory, relaxed: SearchHistory) -> None:
         if found.interrupted:
             history.record(found)
         elif found.schedule:
-            modest = replace(
-                found, status="feasible", bound=None, detail="", warnings=(), solver=""
-            )
-            history.record(modest)
+            history.record(_as_a_step_of_the_default(found))
         elif optimum.batches not in history.solutions:
             history.record(Solution(optimum.batches, "not_found", plan=optimum.plan))
+
+
+def _as_a_step_of_the_default(found: Solution) -> Solution:
+    """Bonmin's schedule without its claims, or the limits that the user never set."""
+    return replace(found, status="feasible", bound=None, detail="", warnings=(), solver="")

@@ -9,9 +9,10 @@ from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, nullcontext
 from dataclasses import dataclass, replace
 from itertools import groupby
-from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.core.base.constraint import ConstraintData
+from pyomo.core.base.var import VarData
 from pyomo.core.expr.visitor import identify_variables
 
 from ...data.words import listed
@@ -20,6 +21,7 @@ from ...model.editing.edits import EARLIEST_STARTS, SIZE_LIMITS
 from ...model.editing.elastic import Demand, Elastic, elastic, switched_off
 from ...model.editing.residuals import equation_of, row_scale, typical_size, value_of
 from ...model.editing.rewriting.ranges import bounded
+from ...model.equations.declare import Model
 from ...model.equations.maximum import BLUNT, smoothed_by
 from ...model.values import every, restore, snapshot
 from ..backends.base import Backend
@@ -30,6 +32,7 @@ from .solution import Solution
 
 MOST_SOLVES = 60  # to narrow one conflict
 LISTED = 4  # entries of one family; more are given as the family
+FAINT = 1e-5  # a multiplier or a distance that is relatively smaller is the solver's noise
 _IPOPT = IPOPT.from_afar()
 
 
@@ -63,10 +66,7 @@ def find_conflict(model: EditedModel, deadline: Deadline, given_sizes: bool = Fa
         if None not in variable.bounds and variable.lb > variable.ub:
             names = f"{variable.name}.lb", f"{variable.name}.ub"
             return Conflict(names, f"{variable.name} has a lower bound above its upper bound.")
-    place = f"At N = {model.batches}" + " with whole parts" * model.instance.whole_parts
-    if len(model.instance.book) > 1:
-        place += f", in the sequence {_as_made(m)}"
-    place = "With the given sizes" if given_sizes else place
+    place = "With the given sizes" if given_sizes else _place_of(model)
     with elastic(model, (*SIZE_LIMITS, *EARLIEST_STARTS)) as soft, smoothed_by(m, BLUNT):
         settled = [d for d in soft.demands if all(pyo.is_fixed(row.hard.body) for row in d.rows)]
         over = (f"{q.name}.ub" for q in m.Q.values() if q.has_ub() and q.value > q.ub)
@@ -76,7 +76,8 @@ def find_conflict(model: EditedModel, deadline: Deadline, given_sizes: bool = Fa
         shop = [
             r for r in m.component_data_objects(pyo.Constraint, active=True) if id(r) not in own
         ]
-        for backend in [_IPOPT, Bundled("bonmin", integers=True)][: 1 + bool(model.integers())]:
+        backends = [_IPOPT, Bundled("bonmin", integers=True)] if model.integers() else [_IPOPT]
+        for backend in backends:
             for alone in (True, False):  # most conflicts need none of the shop's equations
                 with switched_off(shop) if alone else nullcontext():
                     narrowing = _Narrowing(soft, backend, deadline, alone)
@@ -95,7 +96,7 @@ class _Narrowing:
     def __init__(self, soft: Elastic, backend: Backend, deadline: Deadline, alone: bool) -> None:
         self.soft, self.backend, self.deadline, self.alone = soft, backend, deadline, alone
         self.start = self.point = snapshot(soft.model.pyomo)
-        self.duals: Mapping[Any, float] = {}
+        self.duals: Mapping[ConstraintData, float] = {}
         self.solves = 0
 
     def run(self) -> list[Demand]:
@@ -112,7 +113,7 @@ class _Narrowing:
         restore(self.point)
         return kept
 
-    def needed(self, bounds: dict[str, Any], demands: list[Demand]) -> tuple[str, ...]:
+    def needed(self, bounds: dict[str, VarData], demands: list[Demand]) -> tuple[str, ...]:
         """Those of `bounds` without which `demands` would not conflict, as far as there is time."""
         kept, duals, point = [], self.duals, self.point
         with ExitStack() as lifted:
@@ -133,7 +134,7 @@ class _Narrowing:
     def can_go_on(self) -> bool:
         return self.solves < MOST_SOLVES and not self.deadline.passed
 
-    def pulls(self, row: Any, scale: float) -> float:
+    def pulls(self, row: ConstraintData, scale: float) -> float:
         return abs(self.duals.get(row, 0)) * scale
 
     def _within(self, demands: list[Demand]) -> list[Demand]:
@@ -141,7 +142,7 @@ class _Narrowing:
         if not self._conflict(demands):
             return []
         pulls = [max(self.pulls(row.soft, row.scale) for row in d.rows) for d in demands]
-        pulling = [d for d, pull in zip(demands, pulls, strict=True) if pull > 1e-5 * max(pulls)]
+        pulling = [d for d, pull in zip(demands, pulls, strict=True) if pull > FAINT * max(pulls)]
         return pulling if len(pulling) < len(demands) and self._conflict(pulling) else demands
 
     def _conflict(self, demands: list[Demand]) -> bool:
@@ -165,12 +166,14 @@ class _Narrowing:
         return True
 
 
-def _worded(found: _Narrowing, demands: list[Demand], shop: list[Any], place: str) -> Conflict:
+def _worded(
+    found: _Narrowing, demands: list[Demand], shop: list[ConstraintData], place: str
+) -> Conflict:
     model, rows = found.soft.model, [row for demand in demands for row in demand.rows]
     asked = [row.hard for d in demands if d.family not in SIZE_LIMITS for row in d.rows]
     asked = asked or [row.hard for row in rows]
     names = _names(demands) + found.needed(dict(_pressed(model, asked)), demands)
-    least = 1e-5 * max(found.pulls(row.soft, row.scale) for row in rows)
+    least = FAINT * max(found.pulls(row.soft, row.scale) for row in rows)
     pulling = [row for row in shop if found.pulls(row, row_scale(model.pyomo, row)) > least]
     numbers = sorted({equation_of(row.parent_component())[0] for row in pulling} - {""})
     due_rows = [row for row in pulling if _is_a_due_date(row)]
@@ -189,34 +192,44 @@ def _worded(found: _Narrowing, demands: list[Demand], shop: list[Any], place: st
     if shop:
         reason += f", given the shop's equations {listed(numbers)}".rstrip()
     linear = all(pyo.polynomial_degree(row.hard.body) in (0, 1) for row in rows)
-    assumed = model.edit.rests_on_assumed_bounds
-    local = " This is a local finding, not a proof." * bool(shop or assumed or not linear)
-    return Conflict((*names, *due_date), f"{place}, {reason}.{local}")
+    is_proven = linear and not shop and not model.edit.rests_on_assumed_bounds
+    caveat = "" if is_proven else " This is a local finding, not a proof."
+    return Conflict((*names, *due_date), f"{place}, {reason}.{caveat}")
 
 
-def _as_made(m: Any) -> str:
+def _place_of(model: EditedModel) -> str:
+    place = f"At N = {model.batches}"
+    if model.instance.whole_parts:
+        place += " with whole parts"
+    if len(model.instance.book) > 1:
+        place += f", in the sequence {_as_made(model.pyomo)}"
+    return place
+
+
+def _as_made(m: Model) -> str:
     """A batch sequence in short, such as "3 × A, B"."""
     runs = ((o, len(list(run))) for o, run in groupby(reversed(list(m.order_of.values()))))
     return ", ".join(f"{count} × {o}" if count > 1 else o for o, count in runs)
 
 
-def _is_a_due_date(row: Any) -> bool:
+def _is_a_due_date(row: ConstraintData) -> bool:
     return row.name == "last_machine[1]" or row.parent_component().name == "due_dates"
 
 
 def _due_date_of(model: EditedModel, batch: int) -> str:
-    has_orders = len(model.instance.book) > 1
-    return "the due date" + f" of order {model.pyomo.order_of[batch]}" * has_orders
+    if len(model.instance.book) == 1:
+        return "the due date"
+    return f"the due date of order {model.pyomo.order_of[batch]}"
 
 
-def _pressed(model: EditedModel, rows: list[Any]) -> Iterator[tuple[str, Any]]:
+def _pressed(model: EditedModel, rows: list[ConstraintData]) -> Iterator[tuple[str, VarData]]:
     """The name of each bound on which a variable of these rows sits, with that variable."""
     m, written = model.pyomo, model.edit.written
     for variable in (v for row in rows for v in identify_variables(row.body, include_fixed=False)):
         helper = written and written.origin(variable) is not variable
         if not (helper or variable.is_binary()):
             for side, bound in zip(("lb", "ub"), variable.bounds, strict=True):
-                near = 1e-5 * typical_size(m, variable)
+                near = FAINT * typical_size(m, variable)
                 if bound is not None and abs(variable.value - bound) <= near:
                     yield f"{variable.name}.{side}", variable
 
