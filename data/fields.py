@@ -44,7 +44,11 @@ def _keeping_unit(given: Any, as_number: Callable[[Any], float]) -> float:
 
 
 def _date_or_time(given: Any, as_number: Callable[[Any], float]) -> Any:
-    return parse_date(given) if looks_like_date(given) else _keeping_unit(given, as_number)
+    if looks_like_date(given):
+        return parse_date(given)
+    if isinstance(given, str) and not re.search(r"\d", given):
+        raise ValueError(f"must be a number, or a date such as 2027-03-05 (got {given!r:.40})")
+    return _keeping_unit(given, as_number)
 
 
 def _as_written(value: Any) -> Any:

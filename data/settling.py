@@ -182,6 +182,16 @@ def _with_dates(shop: "Instance", dates: dict[Location, float]) -> dict[str, Any
     return {"orders": tuple(orders)}
 
 
+def items_of(fields: dict[str, Any]) -> list[str]:
+    """The items that every table by item has a value for, in raw `fields` of any shape."""
+    machines = fields.get("machines")
+    listed = machines if isinstance(machines, list | tuple) else ()
+    values = [value for each in listed if isinstance(each, dict) for value in each.values()]
+    values += map(fields.get, BY_ITEM_KEYS)
+    tables = [value for value in values if isinstance(value, dict)]
+    return [item for item in tables[0] if all(item in each for each in tables)] if tables else []
+
+
 def with_unit(fields: dict[str, Any]) -> dict[str, Any]:
     """Raw `fields` with their `time_unit` on each bare time, to outlast a change of that key."""
     unit = unit_named(str(fields["time_unit"])) or str(fields["time_unit"])

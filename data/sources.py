@@ -15,7 +15,7 @@ from .instance import BY_NAME, Instance, amended
 from .orders import ORDER_KEYS, needs_reading
 from .origins import Origins, origin_of
 from .paper import DATA_SETS, paper_instance
-from .settling import BY_ITEM_KEYS
+from .settling import items_of
 from .tables import IGNORE, Choices
 from .text import read_json, read_toml
 from .validation import Location, in_words
@@ -42,13 +42,7 @@ class ShopFile:
 
     @property
     def items(self) -> list[str]:
-        """The items that every table by item has a value for."""
-        machines = self.fields.get("machines")
-        records = [m for m in machines if isinstance(m, dict)] if isinstance(machines, list) else []
-        values = [value for record in records for value in record.values()]
-        values += map(self.fields.get, BY_ITEM_KEYS)
-        tables = [value for value in values if isinstance(value, dict)]
-        return [item for item in tables[0] if all(item in t for t in tables)] if tables else []
+        return items_of(self.fields)
 
     @property
     def missing(self) -> list[str]:

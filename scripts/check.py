@@ -24,10 +24,6 @@ def run_check(source: str, shop: ShopFlags, edit: EditFlags) -> int:
         return FOUND if print_check(path, edit) else NONE_FOUND
     if edit != EditFlags():
         raise InputError(f"{'--extend' if edit.extend else '--set'}: is for a .sol file")
-    if _is_only_orders(path, shop):
-        raise InputError(
-            f"{source}: holds orders and no machines; give flowbatch check SHOP --orders {source}"
-        )
     if _is_timings(path, shop):
         from ..data.timings import read_timings
 
@@ -48,23 +44,16 @@ def _is_a_result(path: Path, encoding: str | None) -> bool:
     return not (isinstance(content, dict) and content.keys() & {"machines", "parts", "due_date"})
 
 
-def _is_only_orders(path: Path, shop: ShopFlags) -> bool:
-    if path.suffix.lower() not in TABLE_ENDINGS or shop.column:
-        return False
-    from ..data.shops.orders import has_only_orders
-
-    return has_only_orders(path, shop.encoding)
-
-
 def _is_timings(path: Path, shop: ShopFlags) -> bool:
     """A table is timings unless a flag, a key of --column or its own cells belong to a shop."""
     has_shop_flags = replace(shop, encoding=None, column=None) != ShopFlags()
     if has_shop_flags or path.suffix.lower() not in TABLE_ENDINGS:
         return False
     from ..data.shops.machines import looks_like_a_shop
+    from ..data.shops.orders import has_only_orders
     from ..data.timings import divide_choices
 
     for_timings, for_a_shop = divide_choices(parse_columns(shop.column))
     if for_timings.keys() != for_a_shop.keys():
         return not for_a_shop.keys() - for_timings.keys()
-    return not looks_like_a_shop(path, shop.encoding)
+    return not (looks_like_a_shop(path, shop.encoding) or has_only_orders(path, shop.encoding))

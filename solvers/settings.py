@@ -80,7 +80,7 @@ def configured(source: Source, keywords: dict[str, Any]) -> tuple[Instance, Sett
     """The instance and the settings that the keywords of `solve` stand for."""
     names = {setting.name for setting in fields(Settings)} - {"earliest"}
     shop = {name: value for name, value in keywords.items() if name not in names}
-    if unknown := sorted(shop.keys() - {"encoding", *BY_NAME, *Instance.model_fields}):
+    if unknown := sorted(shop.keys() - {"encoding", "column", *BY_NAME, *Instance.model_fields}):
         raise InputError(f"{unknown[0]}: is neither a keyword of solve nor a field of the shop")
     earliest = str(shop.get("due_date")).strip().lower() == "earliest"
     if earliest:

@@ -76,7 +76,7 @@ def solve(
         bound: Also prove a lower bound on F over every N.
         verbose: Print the solver's log.
         progress: Called with the `Attempt` of each N as it ends.
-        shop: Fields of `Instance` that replace the source's, and a text file's `encoding`.
+        shop: Fields of `Instance` that replace the source's, and a file's `encoding` and `column`.
 
     Raises:
         InputError: For an instance, a setting or a solver that cannot be used.

@@ -31,7 +31,7 @@ def without_unreadable_asides(table: Table) -> Table:
     """A column such as Operators may hold names, or a manning of 0.5. It is then left out."""
     for column in table.columns:
         heading = column.heading
-        if heading is None or not heading.column.aside or heading.rank == Rank.CHOSEN:
+        if heading is None or not column.is_aside or heading.rank == Rank.CHOSEN:
             continue
         cells = column.cells(table.lines)
         fault = next(filter(None, (_fault(cell, heading) for cell in cells)), "")

@@ -9,7 +9,7 @@ from ..tables.cells import Cell, Line, filled, quoted
 from ..tables.ledger import Ledger
 from ..tables.measures import folded
 from ..tables.table import Entries, Table
-from ..units import CLOCK, TIME_UNITS, Time, unit_named, unit_of
+from ..units import CLOCK, MILLISECONDS, TIME_UNITS, Time, convert, unit_named, unit_of
 
 _ALL_TIMES = r"(?:^|[#.,;:(–-] ?|\ball )times? (?:are |is |given )*in (\w+)\W*(?:$|[.,;)])"
 
@@ -43,6 +43,7 @@ def share_the_unit(ledger: Ledger, machines: Entries, fields: dict[str, Any]) ->
         (order, name) for order in (fields, *fields.get("orders", ())) for name in ORDER_DATES
     ]
     places = [(record, name) for record, name in places if isinstance(record.get(name), float)]
+    _put_transfers_in_the_unit_of_setups(fields["machines"])
     units = {unit_of(record[name]) for record, name in places} - {None}
     has_typed_units = any(
         unit_of(row.values[name]) and re.search(r"\d ?[^\W\d]", row.cells[name].text)
@@ -61,3 +62,11 @@ def share_the_unit(ledger: Ledger, machines: Entries, fields: dict[str, Any]) ->
         )
     for record, name in bare:
         record[name] = Time(record[name], unit)
+
+
+def _put_transfers_in_the_unit_of_setups(machines: list[dict[str, Any]]) -> None:
+    """So that an aside such as "Move time (s)" does not rob a table of its one unit."""
+    for machine in machines:
+        own, unit = (unit_of(machine.get(key, 0)) for key in ("transfer_time", "setup"))
+        if own in MILLISECONDS and unit in TIME_UNITS:
+            machine["transfer_time"] = Time(convert(machine["transfer_time"], unit), unit)

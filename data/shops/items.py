@@ -52,16 +52,19 @@ def with_items_spelt_as(entries: Entries, ordered: Iterable[str] = ()) -> Entrie
     return replace(entries, rows=list(map(respelt, entries.rows)))
 
 
-def is_by_item(machines: Entries, ordered: list[str]) -> bool:
+def is_by_item(machines: Entries, ordered: list[str], has_one_order: bool) -> bool:
     """Whether a column of items tells rows apart. It may only number them, or name the product."""
     if "item" not in machines.headings:
         return False
     if ordered or machines.headings["item"].rank == Rank.CHOSEN:
         return True
-    names = [row.values.get("name") for row in machines.rows]
-    items = [row.values.get("item") for row in machines.rows]
-    only_numbers_rows = len(set(items) - {None}) == len(items) and len(set(names)) > 1
-    return len(set(zip(names, items, strict=True))) > len(set(names)) and not only_numbers_rows
+    pairs = [(row.values.get("name"), row.values.get("item")) for row in machines.rows]
+    names, items = ({pair[side] for pair in pairs} for side in (0, 1))
+    if len(items - {None}) == len(pairs) and len(names) > 1:  # each row has its own
+        return False
+    if has_one_order:  # whose product may stand in the first row only
+        pairs = [(name, item) for name, item in pairs if item]
+    return len(set(pairs)) > len({name for name, _ in pairs})
 
 
 def rows_by_machine(machines: Entries) -> list[MachineRows]:

@@ -12,7 +12,8 @@ from ..errors import InputError, warn
 from ..files import TABLE_ENDINGS
 from ..orders import ORDER_DATES, ORDER_KEYS, require_few_orders, stated
 from ..origins import Origin, Origins
-from ..settling import with_unit
+from ..readings import plain_name
+from ..settling import items_of, with_unit
 from ..tables import IGNORE, Choices
 from ..tables.cells import Cell, Line, Sheet, filled, has_figure
 from ..tables.choices import flag, require_known_keys, with_choices
@@ -40,13 +41,24 @@ class Book:
 
     orders: Any
     origins: Origins
+    is_a_table: bool = False  # in which the case and spacing of an item do not matter
     settings: tuple[ItemSetting, ...] = ()
     chosen: frozenset[str] = frozenset()  # the keys of the columns that --column has named
 
     def put_into(self, fields: dict[str, Any]) -> tuple[dict[str, Any], Origins]:
         """The `fields` of a shop with these orders, and where what is new in them stands."""
-        fields, origins = with_item_settings(fields, self.settings, stated(self.orders, "item"))
-        return fields | {"orders": self.orders}, self.origins | origins
+        items = items_of(fields)
+        spellings = {plain_name(str(item)): item for item in items}
+
+        def spelt(item: str) -> str:
+            return item if item in items else spellings.get(plain_name(item), item)
+
+        orders = self.orders
+        if self.is_a_table:
+            orders = [o | {"item": spelt(o["item"])} if "item" in o else o for o in orders]
+        settings = [replace(setting, item=spelt(setting.item)) for setting in self.settings]
+        fields, origins = with_item_settings(fields, settings, stated(orders, "item"))
+        return fields | {"orders": orders}, self.origins | origins
 
 
 def read_book(
@@ -98,7 +110,9 @@ def find_book(ledger: Ledger, given: Collection[str]) -> Table | None:
             continue
         table = _table_at(ledger, sheet, header.number)
         required = [column.heading for column in table.named(*ORDERS.required) if column.heading]
-        is_a_list = len(table.lines) > 1
+        places = [column.place for column in table.named(*ORDERS.required)]
+        whole = [all(line[p].is_figure or line[p].is_date for p in places) for line in table.lines]
+        is_a_list = sum(whole) > 1
         if not required or has_figure(table.layout.header):
             continue
         if not header.merit.has_required:  # for reading it to say which column lacks
@@ -129,7 +143,7 @@ def read_orders(table: Table, other_numbers: Iterable[Cell] = ()) -> Book:
         origins["orders", number] = Origin(f"{ledger.path}: {row.place}")
         origins |= {("orders", number, _KEYS[key]): origin_in(entries, [row], key) for key in keys}
     chosen = {key for key, heading in entries.headings.items() if heading.rank == Rank.CHOSEN}
-    return Book(orders, origins, tuple(item_settings(entries)), frozenset(chosen))
+    return Book(orders, origins, True, tuple(item_settings(entries)), frozenset(chosen))
 
 
 def _table_at(ledger: Ledger, sheet: Sheet, top: int) -> Table:

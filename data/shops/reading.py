@@ -8,6 +8,7 @@ from typing import Any
 
 from ..by_item import ALL
 from ..dates import with_settled_dates
+from ..errors import InputError
 from ..orders import stated
 from ..origins import Origin, Origins
 from ..readings import plain_name
@@ -32,7 +33,7 @@ from .items import (
 )
 from .leftovers import explain, name_settings_elsewhere
 from .machines import read_machines, remark_on_names, remark_on_trained_times
-from .orders import Book, find_book, read_orders
+from .orders import Book, find_book, has_only_orders, read_orders
 from .setting_values import by_name, read_settings, settle_workdays
 from .settings import SETTINGS, find_settings, fits
 from .vocabularies import MACHINES, ORDERS
@@ -63,12 +64,19 @@ def read_shop(
     """
     require_known_keys(choices, MACHINES, SETTINGS, ORDERS)
     ledger = open_ledger(path, MACHINES, encoding, choices, optional)
-    machines = read_machines(ledger)
+    try:
+        machines = read_machines(ledger)
+    except InputError:
+        if choices or not has_only_orders(path, encoding):
+            raise
+        cause = f"holds orders and no machines; name the shop's file, with --orders {path}"
+        raise ledger.error(cause) from None
     sheet = machines.table.layout.sheet
-    book = _read_own_book(machines, overrides)
+    given = {*overrides, *_names_of_settings(ledger.unread(sheet))}
+    book = _read_own_book(machines, given)
     ordered = list(dict.fromkeys(stated(overrides.get("orders", book and book.orders), "item")))
     machines = with_items_spelt_as(machines, ordered)
-    by_item = is_by_item(machines, ordered)
+    by_item = is_by_item(machines, ordered, has_one_order="parts" in given)
     machines = _without_idle_columns(machines, by_item, bool(book) or "orders" in overrides)
 
     settings = by_name(ledger, find_settings(ledger.unread(sheet).rows))
@@ -104,10 +112,8 @@ def read_shop(
     return ShopTable(fields, origins, machines, rows, cells, ledger.ignored_areas())
 
 
-def _read_own_book(machines: Entries, overrides: Mapping[str, Any]) -> Book | None:
-    ledger = machines.table.ledger
-    given = {*overrides, *_names_of_settings(ledger.unread(machines.table.layout.sheet))}
-    table = find_book(ledger, given)
+def _read_own_book(machines: Entries, given: Collection[str]) -> Book | None:
+    table = find_book(machines.table.ledger, given)
     numeric = [key for key, heading in machines.headings.items() if heading.column.numeric]
     numbers = [row.cells[key] for row in machines.rows for key in numeric]
     return read_orders(table, numbers) if table else None

@@ -40,6 +40,10 @@ class TableColumn:
         )
 
     @property
+    def is_aside(self) -> bool:
+        return bool(self.heading and self.heading.column.aside)
+
+    @property
     def is_unknown(self) -> bool:
         """Whether it has a heading of which nothing is known, or has been said."""
         return bool(self.title) and not (self.heading or self.cause or self.cell.alias)
@@ -85,7 +89,7 @@ def _headed(layout: Layout, place: int, vocabulary: Vocabulary) -> TableColumn:
     bracketed = (main + under, f"{_joined(main)} ({_joined(under).strip('()[]')})")
     if own.alias:
         readings = [bracketed if under else run_on]
-    elif vocabulary.is_word(_joined(whole)):
+    elif vocabulary.is_word(_joined(whole)) and not vocabulary.words[key(_joined(whole))][0].aside:
         readings = [(whole, _joined(whole)), run_on, bracketed]
     else:
         readings = [run_on, bracketed, (under, _joined(under)), (whole, _joined(whole))]

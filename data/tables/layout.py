@@ -162,11 +162,17 @@ def _turned(rows: list[Line], labels: int, vocabulary: Vocabulary, others: set[i
     def is_a_labelled_row(row: Line) -> bool:
         return not row[labels].empty and has_figure(row[labels + 1 :])
 
+    def has_several_values(row: Line) -> bool:
+        return is_a_labelled_row(row) and len(filled(row[labels + 1 :])) > 1
+
     while adjoins(last) and is_a_labelled_row(rows[last + 1]):
         last += 1
     inside = [list(row) for row in rows[first : last + 1]]
     columns = known_columns([row[labels] for row in inside], vocabulary)
     lacks_names = all(column.kind != "name" for column in columns)
+    while not lacks_names and adjoins(first - 1) and has_several_values(rows[first - 1]):
+        first -= 1
+        inside.insert(0, list(rows[first]))
     if lacks_names and adjoins(first - 1) and len(filled(rows[first - 1][labels + 1 :])) > 1:
         inside.insert(0, list(rows[first - 1]))
         if not has_figure(inside[0]):  # whatever the corner says, the row holds names

@@ -18,7 +18,7 @@ from .measures import measure_of
 from .rows import entry_lines
 from .totals import without_totals
 from .values import heading_doubt, mark_of, value_of
-from .vocabulary import Heading, Rank, Vocabulary
+from .vocabulary import ITEM, Heading, Rank, Vocabulary
 
 PERHAPS_MEANT = 0.7  # a heading this near to that of an absent column gets a "did you mean"
 
@@ -52,7 +52,10 @@ class Table:
 
     def is_note(self, line: Line) -> bool:
         """Whether `line` gives no value, as the title of a section does not."""
-        places = [c.place for c in self.columns if c.heading and c.heading.column.numeric]
+        names = [line[c.place] for c in self.columns if c.kind == "name" or c.name == ITEM.name]
+        is_for_an_item = len(filled(names)) > 1  # and so may give no more than an aside
+        numeric = [c for c in self.columns if c.heading and c.heading.column.numeric]
+        places = [c.place for c in numeric if is_for_an_item or not c.is_aside]
         is_one_text = len(filled(line)) == 1 and not has_figure(line)
         needs_more = len(self.vocabulary.required) > 1
         return all(line[place].blank for place in places) or (is_one_text and needs_more)
@@ -175,7 +178,7 @@ def _without_rivals(table: Table) -> Table:
     def standing(column: TableColumn) -> tuple[int, ...]:
         assert column.heading is not None
         rank, word, measure = column.heading.rank, column.heading.word, column.heading.measure
-        any_would_do = column.kind == "name" or column.heading.column.aside
+        any_would_do = column.kind == "name" or column.is_aside
         if any_would_do and word:  # Station before Station no
             return rank, preferred.index(word), measure.pieces
         return (rank,)

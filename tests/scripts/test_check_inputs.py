@@ -85,7 +85,7 @@ def test_machines_by_item_and_their_orders_are_each_shown_alone(cli):
     orders = written("orders.csv", "Order,Item,Qty,Due\nA,a,5,100\nB,b,6,200\n")
     assert "orders not given give --orders" in cli("check", shop).words
     assert "parts 6 parts C3" in cli("check", shop, "--orders", orders).words
-    assert "flowbatch check SHOP --orders orders.csv" in cli("check", orders).err
+    assert "holds orders and no machines" in cli("check", orders).err
 
 
 @pytest.mark.parametrize("ending", [".json", ".csv", ".tsv", ".xlsx"])

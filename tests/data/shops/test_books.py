@@ -134,6 +134,10 @@ def test_orders_from_another_file_replace_the_shops_own(name):
     assert BOOK.replace(orders=BOOK.orders[:1]).replace(orders=name) == BOOK
 
 
+def test_a_table_of_orders_need_not_spell_an_item_as_the_shop_does():
+    assert BOOK.replace(orders=written("o.csv", ORDERS.replace("coat", "COAT"))) == BOOK
+
+
 def test_orders_from_a_document_keep_their_unit_and_the_rest_is_named():
     text = 'time_unit = "h"\nbundle = 5\n[[orders]]\nitem = "coat"\nparts = 5\ndue_date = 2'
     shop = read(SETTINGS, MACHINES, orders=written("o.toml", text))
@@ -224,6 +228,21 @@ def test_a_shop_of_one_order_keeps_its_meaning_beside_items_and_a_list_of_orders
 
 
 @pytest.mark.parametrize(
+    "text",
+    [
+        "name,Product,setup,unit_time\nSaw,Shirt,1,2\nDrill,,1,2\nSaw,,1,2\n",
+        "Item,Shirt\nname,setup,unit_time\nSaw,1,2\nDrill,1,2\nSaw,1,2\n",
+        "name,Min batch size,setup,unit_time\nSaw,2,1,2\nDrill,2,1,2\nSaw,2,1,2\n\nCrews,5\n",
+        "Max batch,20,30,20\nQty,9,9,9\nname,Saw,Drill,Saw\nsetup,1,1,1\nunit_time,2,2,2\n",
+        "Product,Shirt\nCustomer,North\nname,setup,unit_time\nSaw,1,2\nDrill,1,2\nSaw,1,2\n",
+    ],
+)
+def test_words_of_a_book_that_are_there_for_people_leave_a_shop_as_it_is(text):
+    plain = read("parts,9\ndue_date,99\nname,setup,unit_time\nSaw,1,2\nDrill,1,2\nSaw,1,2\n")
+    assert read("parts,due_date\n9,99\n", text) == plain
+
+
+@pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
         ("C,shirt", "A,shirt", "row 11: order A: name: is used twice"),
@@ -304,6 +323,8 @@ def test_a_column_of_operators_is_applied_where_it_holds_counts(column, formulat
 def test_transfer_times_and_bundles_as_columns_and_rows():
     shop = read("formulation,physical\ntime_unit,min\n", LINE.format("Move time (s)", 90, ""))
     assert [machine.transfer_time for machine in shop.machines] == [1.5, 0]
+    headed = LINE.replace("setup,unit_time", "setup (min),unit_time (min)")
+    assert read("formulation,physical\n", headed.format("Move time (s)", 90, "")) == shop
     assert read(LINE.format("bundle", 8, 8)).bundle == 8
     assert read("bundle,8\n", LINE.format("", "", "")).whole_parts
     assert read("Bundle size,8\n", LINE.format("", "", "")).bundle is None

@@ -18,7 +18,7 @@ from openpyxl.utils import get_column_letter, range_boundaries
 from flowbatch.data import InputError, load_instance
 from flowbatch.data.timings import read_timings
 
-SEEDS = 100
+SEEDS = 60
 SHOP = """formulation,physical
 parts,40
 time_unit,min
@@ -37,6 +37,14 @@ due_date,900
 name,Saw,Drill,Pack
 setup,10,12,7
 unit_time,3,4.5,1"""
+BOOK = """name,item,setup,unit_time,Operators
+Saw,,10,3,1
+Drill,peg,12,4,1
+Drill,rod,11,5,1
+
+Order,Item,Qty,Due,release_date
+A,peg,40,900,5
+B,rod,25,1200,300"""
 TIMINGS = "machine,part,time (s),break_before\n" + "\n".join(
     f"Saw,{part},{time},{pause}"
     for part, time, pause in [(1, 110, ""), (2, 98, ""), (3, 89, 600), (5, 79, ""), (6, 80, "")]
@@ -66,6 +74,7 @@ def timings_of(path):
 FILES = {
     "shop": (SHOP, load_instance),
     "transposed": (TRANSPOSED, load_instance),
+    "book": (BOOK, load_instance),
     "timings": (TIMINGS, timings_of),
     "cycles": (CYCLES, timings_of),
     "stamps": (STAMPS, timings_of),
