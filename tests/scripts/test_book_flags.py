@@ -26,21 +26,22 @@ def files(in_an_empty_folder):
 
 
 def test_a_sequence_and_a_new_due_date_are_planned_saved_and_reopened(cli):
-    ran = cli("solve", *BOOK, *SEQUENCE, "--due", "B=2=2027-03-03 07:00", "--out", "plan.json")
+    flags = ("--due", "B=2=2027-03-03 07:00", "--forget-when-closed", "--out", "plan.json")
+    ran = cli("solve", *BOOK, *SEQUENCE, *flags)
     assert ran.code == 0
     plan = load_result("plan.json")
     assert list(plan.orders) == ["B=2", "A,1", "A,1"]
     assert [order.due_date for order in plan.instance.orders] == [120, 300]
+    assert plan.instance.forget_when_closed
     assert cli("check", "plan.json").code == 0
 
 
 def test_evaluate_takes_sizes_and_sequence_in_the_order_made(cli):
-    flags = ("--operators", "Sew=2", "--transfer-time", "Saw=90 s", "--forget-when-closed")
+    flags = ("--operators", "Sew=2", "--transfer-time", "Saw=90 s")
     plan = cli("evaluate", *BOOK, *SEQUENCE, "--sizes", "4,2,4", *flags, "--json").json
     assert (plan["sizes"], plan["orders"]) == ([4, 2, 4], ["B=2", "A,1", "A,1"])
     saw, sew = plan["instance"]["machines"]
     assert (saw["transfer_time"], sew["operators"]) == (1.5, 2)
-    assert plan["instance"]["forget_when_closed"]
 
 
 def test_export_writes_the_model_of_a_sequence(cli, tmp_path):
