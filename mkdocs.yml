@@ -6,7 +6,7 @@ use_directory_urls: false  # so that it opens from the disk, with no server
 strict: true
 
 nav:
-  - index.md
+  - Home: index.md
   - Tutorials:
       - For a researcher: tutorial-research.md
       - For a planner: tutorial-planning.md
@@ -68,6 +68,7 @@ plugins:
             show_root_heading: true
             show_source: false
             separate_signature: true
+            show_signature_annotations: true
             filters: public
             # tests/test_docs.py checks the arguments, those of pydantic's classes too
             docstring_options: {warn_unknown_params: false, warn_missing_types: false}

@@ -6,7 +6,6 @@ from contextlib import contextmanager
 from functools import cached_property
 
 import numpy as np
-from pyomo.core.base.objective import ObjectiveData
 from pyomo.core.base.var import VarData
 
 from ..build import model_around
@@ -47,7 +46,7 @@ class EditedModel:
         self.pyomo = model_around(start, forgetting, closures)
         self.edit = apply_edit(self.pyomo, extend)
         self.edited = extend is not None
-        self.objective: ObjectiveData = active_objective(self.pyomo)
+        self.objective = active_objective(self.pyomo)
         self.stalls = False
         self.checks_fully = True
         # A model is full of cycles, which the garbage collector would take a tenth of a search to

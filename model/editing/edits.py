@@ -139,8 +139,7 @@ def apply_edit(m: Model, extend: Extend | None) -> Edit:
     warnings = unread_suffixes(m) + _warnings_on_closures(m, changes.replaced)
     with errors_unlogged():
         written = rewrite(m, changes.untouched, near)
-    if (objective := active_objective(m)) is None:
-        raise InputError("extend: the model is left with no active objective")
+    objective = active_objective(m)
     if m.component("break_offset") is not None and not rows_of(m, ("forgetting_gradient",)):
         m.break_offset.store_values(0.0)  # it served (24) alone, and would now bend (23)
 
@@ -215,7 +214,14 @@ def _own_entries(added: list[Component]) -> tuple[ComponentData, ...]:
 
 
 def active_objective(m: Model) -> ObjectiveData:
-    """The one active objective, or None."""
+    """The one active objective."""
+    if (objective := objective_if_any(m)) is None:
+        raise InputError("extend: the model is left with no active objective")
+    return objective
+
+
+def objective_if_any(m: Model) -> ObjectiveData | None:
+    """The one active objective, or None for a model that only asks to be feasible."""
     objectives = list(m.component_data_objects(pyo.Objective, active=True))
     if len(objectives) > 1:
         names = " and ".join(objective.name for objective in objectives[:3])

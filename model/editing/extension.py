@@ -1,24 +1,62 @@
 """A user's functions and files as one edit, which points to their line when one fails."""
 
+import copy
 import hashlib
 import re
 import sys
 import traceback
 import types
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import pyomo.environ as pyo
 
 from ...data import InputError
 from ...data.text import read_bytes
 from ..equations.declare import Model
-from .parameters import REQUIRED, Values, as_saved, like_default, recalled, signature_of
+from .parameters import REQUIRED, Signature, Values, as_saved, like_default, recalled, signature_of
 from .residuals import errors_unlogged
 
 Extend = Callable[..., object]  # takes the model, and any parameters of its own
+Edits = Extend | str | Path | Sequence[Extend | str | Path]  # a path stands for its file's `extend`
+
+
+class _Step(NamedTuple):
+    """One of the user's functions.
+
+    Attributes:
+        place: What a message calls it: its file's path, or else "extend".
+        folder: That of its file, whose modules it may import.
+    """
+
+    function: Extend
+    signature: Signature
+    place: str
+    folder: Path | None
+
+    @classmethod
+    def of(cls, edit: Extend) -> "_Step":
+        if isinstance(edit, ExtensionFile):
+            signature = signature_of(edit.function, edit.path)
+            return cls(edit.function, signature, edit.path, edit.folder)
+        return cls(edit, signature_of(edit, "extend"), "extend", None)
+
+    def takes(self, name: str) -> bool:
+        return self.signature.takes_any or name in self.signature.defaults
+
+    def apply(self, m: Model, values: Values) -> None:
+        own = {name: value for name, value in values.items() if self.takes(name)}
+        code = getattr(self.function, "__code__", None)
+        file = code.co_filename if code and self.folder is None else self.place
+        with _users_code(self.place, file, self.folder, f" (with N = {len(m.batches)})"):
+            returned = self.function(m, **own)
+        if isinstance(returned, pyo.ConcreteModel) and returned is not m:
+            raise InputError(f"{self.place}: returns another model; edit the one that is passed in")
+        if isinstance(returned, types.GeneratorType | types.CoroutineType):
+            returned.close()
+            raise InputError(f"{self.place}: must be a plain function, with no yield")
 
 
 class Extension:
@@ -27,61 +65,58 @@ class Extension:
     `digest` changes when their files or those files' neighbours do; it is None for a function.
     """
 
-    def __init__(self, steps: Iterable[Extend], given: Values | None = None) -> None:
-        self.steps, self.given = list(steps), dict(given or {})
-        self._signatures = [signature_of(_function(step), _place(step)) for step in self.steps]
-        files = [step for step in self.steps if isinstance(step, ExtensionFile)]
+    def __init__(self, edits: Iterable[Extend], given: Values | None = None) -> None:
+        self.edits = list(edits)
+        self.given = dict(given or {})
+        self._steps = [_Step.of(edit) for edit in self.edits]
+        files = [edit for edit in self.edits if isinstance(edit, ExtensionFile)]
         texts = [text for file in files for text in (file.source, *file.neighbours())]
         self.digest = hashlib.sha256(b"\0".join(texts)).hexdigest() if files else None
 
     @property
-    def defaults(self) -> dict[str, Any]:
+    def defaults(self) -> dict[str, object]:
         """Each parameter with its default, which is `REQUIRED` if it has none."""
-        return {name: v for named, _ in self._signatures for name, v in named.items()}
+        return {name: v for step in self._steps for name, v in step.signature.defaults.items()}
 
     @property
-    def parameters(self) -> dict[str, Any]:
+    def parameters(self) -> dict[str, object]:
         """The values in force, as a result saves them."""
         return {name: as_saved(value) for name, value in (self.defaults | self.given).items()}
 
     def setting(self, values: Values, saved: Values | None = None) -> "Extension":
         """This edit with `values` too. Each must be known, and none may be left open."""
-        defaults, takes_any = self.defaults, any(any_name for _, any_name in self._signatures)
-        given = {
-            n: v for n, v in recalled(saved or {}, defaults).items() if takes_any or n in defaults
-        }
-        given |= self.given
+        defaults = self.defaults
+        earlier = recalled(saved or {}, defaults)
+        given = {name: value for name, value in earlier.items() if self._takes(name)} | self.given
         for name, value in values.items():
-            if name not in defaults and not takes_any:
+            if not self._takes(name):
                 known = f"it has {', '.join(defaults)}" if defaults else "it has none"
                 raise InputError(f"{name}: is not a parameter of the edit; {known}")
             given[name] = like_default(name, value, defaults.get(name))
-        for step, (named, _) in zip(self.steps, self._signatures, strict=True):
-            for name in (name for name in named if name not in given):
-                if named[name] is REQUIRED:
-                    raise InputError(f"{_place(step)}: {name} has no default; --set {name}=VALUE")
-                if as_saved(named[name]) != as_saved(defaults[name]):
-                    raise InputError(f"{name}: has another default in each edit; set it for all")
-        bound = Extension.__new__(Extension)
-        bound.__dict__ = self.__dict__ | {"given": given}
+        self._require_one_default(unless=given)
+        bound = copy.copy(self)  # its digest stays that of the texts as they were first read
+        bound.given = given
         return bound
 
-    def __call__(self, m: Model) -> None:
-        context = f" (with N = {len(m.batches)})"
-        for step, (named, takes_any) in zip(self.steps, self._signatures, strict=True):
-            own = {name: v for name, v in self.given.items() if takes_any or name in named}
-            with _blaming(step, context):
-                returned = _function(step)(m, **own)
-            if isinstance(returned, pyo.ConcreteModel) and returned is not m:
-                raise InputError(
-                    f"{_place(step)}: returns another model; edit the one that is passed in"
-                )
-            if isinstance(returned, types.GeneratorType | types.CoroutineType):
-                returned.close()
-                raise InputError(f"{_place(step)}: must be a plain function, with no yield")
+    def _takes(self, name: str) -> bool:
+        return any(step.takes(name) for step in self._steps)
 
-    def __reduce__(self) -> tuple[type, tuple[list[Extend], dict[str, Any]]]:
-        return Extension, (self.steps, self.given)
+    def _require_one_default(self, unless: Values) -> None:
+        for step in self._steps:
+            for name, default in step.signature.defaults.items():
+                if name in unless:
+                    continue
+                if default is REQUIRED:
+                    raise InputError(f"{step.place}: {name} has no default; --set {name}=VALUE")
+                if as_saved(default) != as_saved(self.defaults[name]):
+                    raise InputError(f"{name}: has another default in each edit; set it for all")
+
+    def __call__(self, m: Model) -> None:
+        for step in self._steps:
+            step.apply(m, self.given)
+
+    def __reduce__(self) -> tuple[type, tuple[list[Extend], dict[str, object]]]:
+        return Extension, (self.edits, self.given)
 
 
 class ExtensionFiles(Extension):
@@ -92,7 +127,7 @@ class ExtensionFiles(Extension):
 
 
 def bind(
-    extend: Any, parameters: Values | None = None, saved: Values | None = None
+    extend: Edits | None, parameters: Values | None = None, saved: Values | None = None
 ) -> Extension | None:
     """The edit of a function, a file's path or a list of them, with its `parameters` set.
 
@@ -105,12 +140,17 @@ def bind(
             raise InputError(f"{next(iter(parameters))}: is set, but there is no edit to take it")
         return None
     if not isinstance(extend, Extension):
-        steps = extend if isinstance(extend, list | tuple) else [extend]
-        steps = [ExtensionFile(step) if isinstance(step, str | Path) else step for step in steps]
-        if not all(map(callable, steps)):
-            raise InputError("extend: must be a function that takes the model, or a file of one")
-        extend = Extension(steps)
+        edits = extend if isinstance(extend, list | tuple) else [extend]
+        extend = Extension(map(_as_function, edits))
     return extend.setting(parameters or {}, saved)
+
+
+def _as_function(edit: object) -> Extend:
+    if isinstance(edit, str | Path):
+        return ExtensionFile(edit)
+    if not callable(edit):
+        raise InputError("extend: must be a function that takes the model, or a file of one")
+    return edit
 
 
 class ExtensionFile:
@@ -118,18 +158,19 @@ class ExtensionFile:
 
     def __init__(self, path: str | Path, source: bytes | None = None) -> None:
         self.path = str(path)
+        self.folder = Path(path).resolve().parent
         self.source = read_bytes(Path(path)) if source is None else source
         module = types.ModuleType("flowbatch_extension")
         module.__file__ = self.path
         sys.modules[module.__name__] = module  # dataclasses look their module up there
-        with _blaming(self, ""):
+        with _users_code(self.path, self.path, self.folder):
             exec(compile(self.source, self.path, "exec"), module.__dict__)
         if not callable(getattr(module, "extend", None)):
             raise InputError(f"{path}: defines no function extend(model)")
         self.function = module.extend
 
     def __call__(self, m: Model) -> None:
-        Extension([self])(m)
+        _Step.of(self).apply(m, {})
 
     def neighbours(self) -> list[bytes]:
         """The text of each module beside this file that it imports by name."""
@@ -141,33 +182,22 @@ class ExtensionFile:
         return type(self), (self.path, self.source)
 
 
-def _function(step: Extend) -> Extend:
-    return step.function if isinstance(step, ExtensionFile) else step
-
-
-def _place(step: Extend) -> str:
-    return step.path if isinstance(step, ExtensionFile) else "extend"
-
-
 @contextmanager
-def _blaming(step: Extend, context: str) -> Iterator[None]:
-    """Run the user's code with a file's neighbours importable, and name its line if it fails."""
-    place = _place(step)
-    folders = [str(Path(place).resolve().parent)] if isinstance(step, ExtensionFile) else []
-    code = getattr(step, "__code__", None)
-    file = code.co_filename if code else place
-    sys.path += folders
+def _users_code(place: str, file: str, folder: Path | None, context: str = "") -> Iterator[None]:
+    """Let the code within import from `folder`. An error names `place`, and the line in `file`."""
+    if folder:
+        sys.path.append(str(folder))
     try:
         with errors_unlogged():
             yield
-    except (Exception, SystemExit) as error:
+    except (Exception, SystemExit) as error:  # the user's code may raise anything
         frames = traceback.extract_tb(error.__traceback__)
         lines = [frame.lineno for frame in frames if frame.filename == file]
         cause = " ".join(str(error).split())[:300]
         if isinstance(error, SyntaxError) and error.filename == file:
             lines, cause = [error.lineno], error.msg
-        place += f", line {lines[-1]}" if lines else ""
-        raise InputError(f"{place}: {type(error).__name__}: {cause}{context}") from error
+        where = f"{place}, line {lines[-1]}" if lines else place
+        raise InputError(f"{where}: {type(error).__name__}: {cause}{context}") from error
     finally:
-        for folder in folders:
-            sys.path.remove(folder)
+        if folder:
+            sys.path.remove(str(folder))

@@ -11,7 +11,6 @@ from typing import Any, TypeAlias
 
 import pyomo.environ as pyo
 from pyomo.core.base.component import ComponentData
-from pyomo.core.base.objective import ObjectiveData
 from pyomo.core.expr import numeric_expr as nodes
 from pyomo.core.expr.numvalue import is_fixed
 from pyomo.core.expr.visitor import StreamBasedExpressionVisitor
@@ -53,7 +52,7 @@ class Algebra:
 
     def __init__(self, model: Model, solver: str, functions: Functions) -> None:
         self._nlp = nlp = Nlp(model)
-        self._objective: ObjectiveData = active_objective(model)
+        self._objective = active_objective(model)
         self._solver, self._functions = solver, functions
         self.contradictory, self.variables = nlp.contradictory, nlp.variables
         self._unit = nlp.sense * objective_scale(model, nlp)  # of the objective

@@ -9,7 +9,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from ...model.curves import Array
-from ...model.editing.edits import active_objective
+from ...model.editing.edits import objective_if_any
 from ...model.equations.declare import Model
 from .expressions import Terms
 from .graph import Indices, Pattern, Places, graph_of
@@ -31,7 +31,7 @@ class Nlp:
     """
 
     def __init__(self, model: Model, *, relax: bool = False) -> None:
-        objective = active_objective(model)
+        objective = objective_if_any(model)
         self.sense = 1.0 if objective is None or objective.is_minimizing() else -1.0
         self.constraints = list(model.component_data_objects(pyo.Constraint, active=True))
         terms = Terms()

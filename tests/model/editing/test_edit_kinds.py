@@ -530,9 +530,17 @@ with (EDITS / "expected.csv").open(encoding="utf-8") as file:
     EXPECTED = {row["edit"]: row["objective"] for row in csv.DictReader(file)}
 
 
-@pytest.mark.parametrize("solver", [(), ("--solver", "scip")], ids=["default", "scip"])
 @pytest.mark.parametrize("name", EXPECTED)
-def test_the_reference_edits(cli, whole_search, name, solver):
+def test_the_reference_edits(cli, whole_search, name):
+    check_reference_edit(cli, name)
+
+
+@pytest.mark.parametrize("name", EXPECTED)
+def test_the_reference_edits_with_scip(cli, name):
+    check_reference_edit(cli, name, "--solver", "scip")
+
+
+def check_reference_edit(cli, name, *solver):
     ran = cli("solve", SHOP, "--batches", 3, "--extend", EDITS / f"{name}.py", "--json", *solver)
     if EXPECTED[name]:
         assert ran.json["objective"] == approx(float(EXPECTED[name]), abs=1e-3)
