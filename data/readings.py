@@ -1,5 +1,6 @@
 """Stopwatch readings, once a table of them has been read."""
 
+import re
 import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
@@ -37,6 +38,11 @@ class Timings:
     named: bool
     columns: dict[str, str]  # by key, the heading and the cell of each column that was read
     ignored: tuple[str, ...]  # the cells of comments, and of what --column says to ignore
+
+
+def plain_item(item: str) -> str:
+    """An item as it is compared. Beside an empty cell, pandas writes the item 101 as 101.0."""
+    return re.sub(r"^(\d+)\.0$", r"\1", plain_name(item))
 
 
 def plain_name(name: str) -> str:

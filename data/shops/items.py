@@ -1,5 +1,6 @@
 """Values by item: from a row for each machine and item to machines with tables of numbers."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -8,16 +9,18 @@ from typing import Any
 from ..by_item import ALL
 from ..errors import InputError
 from ..origins import Origin, Origins
-from ..readings import plain_name
+from ..readings import plain_item, plain_name
 from ..settling import BY_ITEM_KEYS, UNSTATED
 from ..tables import IGNORE
-from ..tables.cells import area
+from ..tables.cells import Line, area, quoted
 from ..tables.choices import flag
+from ..tables.ledger import Ledger
 from ..tables.table import Entries, Row, several
 from ..tables.vocabulary import Heading, Rank
 from ..validation import nearest
 
 MachineRows = dict[str, Row]  # by item
+_WORDS_FOR_ALL = ("all", "all items", "any", "*")
 MISSPELT_ITEM = 0.7  # two letters of four that have changed places are this near
 
 
@@ -41,13 +44,14 @@ def origin_in(entries: Entries, rows: list[Row], key: str) -> Origin:
 
 def with_items_spelt_as(entries: Entries, ordered: Iterable[str] = ()) -> Entries:
     """Items that differ only in case or spacing are one, spelt as it is ordered or first named."""
-    spellings = {plain_name(item): item for item in ordered}
+    spellings = dict.fromkeys(_WORDS_FOR_ALL, ALL) if entries.table.named("setup") else {}
+    spellings |= {plain_item(item): item for item in ordered}
 
     def respelt(row: Row) -> Row:
-        if "item" not in row.values:
-            return row
-        item = spellings.setdefault(plain_name(row.values["item"]), row.values["item"])
-        return replace(row, values=row.values | {"item": item})
+        values = dict(row.values)
+        item = values.pop("item", ALL)
+        item = spellings.setdefault(plain_item(item), item)
+        return replace(row, values=values | {"item": item} if item else values)
 
     return replace(entries, rows=list(map(respelt, entries.rows)))
 
@@ -65,6 +69,32 @@ def is_by_item(machines: Entries, ordered: list[str], has_one_order: bool) -> bo
     if has_one_order:  # whose product may stand in the first row only
         pairs = [(name, item) for name, item in pairs if item]
     return len(set(pairs)) > len({name for name, _ in pairs})
+
+
+def refuse_items_among(ledger: Ledger, cells: Line, ordered: list[str]) -> None:
+    """Cells that name an ordered item are too likely to matter to be left out."""
+    items = set(map(plain_item, ordered))
+    for cell in cells:
+        words = [cell.text.partition("=")[0], *re.findall(r"\((.*?)\)", cell.text)]
+        if not cell.is_figure and items.intersection(map(plain_item, words)):
+            raise ledger.error(
+                f"{ledger.sheet_prefix(cell.sheet)}{area(cells)} ({quoted(cells)}) names an item, "
+                "and is not understood. An order is a row of the one table of orders. A value by "
+                "item is a column there, or of the machines, beside the column item. To leave "
+                f"this out, give {flag(IGNORE, cells[0])}"
+            )
+
+
+def refuse_unknown_item_columns(machines: Entries, ordered: list[str]) -> None:
+    """Without its items, each row of such a table would be a machine of its own."""
+    table, items = machines.table, set(map(plain_item, ordered))
+    for column in table.columns:
+        words = {plain_item(cell.text) for cell in column.cells(table.lines) if not cell.is_figure}
+        if column.is_unknown and words & items:
+            raise table.ledger.error(
+                f"{column.label} seems to hold the items. Give {flag('item', column.cell)} or "
+                + flag(IGNORE, column.cell)
+            )
 
 
 def rows_by_machine(machines: Entries) -> list[MachineRows]:

@@ -4,12 +4,14 @@ import re
 from collections.abc import Collection
 
 from ..dates import plain_text
+from ..machine import Machine
 from ..tables import IGNORE
 from ..tables.cells import Line, Sheet, area, filled, has_figure, quoted
 from ..tables.choices import flag
 from ..tables.ledger import Ledger
 from ..tables.values import time_of_day
 from . import hours
+from .items import refuse_items_among
 from .settings import SETTINGS, Setting, find_settings, fits
 
 MISSPELT_LABEL = 0.8  # labels are short, and one wrong letter in five is a slip
@@ -35,8 +37,9 @@ def rows_of_settings(rows: list[Line]) -> set[int]:
     return found
 
 
-def explain(ledger: Ledger, given: Collection[str], cells: Line) -> str:
+def explain(ledger: Ledger, given: Collection[str], ordered: list[str], cells: Line) -> str:
     """Advice on the unread `cells` of one row, in a shop for which the keys `given` are known."""
+    refuse_items_among(ledger, cells, ordered)
     label, where = cells[0], f"{area(cells)} ({quoted(cells)})"
     sheet = next(sheet for sheet in ledger.sheets if sheet.name == label.sheet)
     heading = SETTINGS.heading(label)
@@ -50,6 +53,8 @@ def explain(ledger: Ledger, given: Collection[str], cells: Line) -> str:
         )
     if heading:
         return f"It has no value that {name} takes."
+    if label.text in Machine.model_fields:
+        return "It is a key of each machine, so make it a column of their table."
     guess = SETTINGS.likely_meant(label.text, MISSPELT_LABEL, keys_only=True)
     if guess is None or len(cells) < 2 or SETTINGS.is_word(label.text):
         return ""

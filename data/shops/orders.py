@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from datetime import datetime, time
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from ..errors import InputError, warn
 from ..files import TABLE_ENDINGS
 from ..orders import ORDER_DATES, ORDER_KEYS, require_few_orders, stated
 from ..origins import Origin, Origins
-from ..readings import plain_name
+from ..readings import plain_item
 from ..settling import items_of, with_unit
 from ..tables import IGNORE, Choices
 from ..tables.cells import Cell, Line, Sheet, filled, has_figure
@@ -27,7 +28,14 @@ from ..text import read_json, read_toml
 from ..words import listed
 from . import hours
 from .asides import without_unreadable_asides
-from .items import ItemSetting, item_settings, origin_in, with_item_settings, with_items_spelt_as
+from .items import (
+    ItemSetting,
+    item_settings,
+    origin_in,
+    refuse_items_among,
+    with_item_settings,
+    with_items_spelt_as,
+)
 from .leftovers import rows_of_settings
 from .settings import SETTINGS
 from .vocabularies import MACHINES, ORDERS
@@ -48,10 +56,10 @@ class Book:
     def put_into(self, fields: dict[str, Any]) -> tuple[dict[str, Any], Origins]:
         """The `fields` of a shop with these orders, and where what is new in them stands."""
         items = items_of(fields)
-        spellings = {plain_name(str(item)): item for item in items}
+        spellings = {plain_item(str(item)): item for item in items}
 
         def spelt(item: str) -> str:
-            return item if item in items else spellings.get(plain_name(item), item)
+            return item if item in items else spellings.get(plain_item(item), item)
 
         orders = self.orders
         if self.is_a_table:
@@ -75,7 +83,7 @@ def read_book(
     else:
         return _read_document(Path(source), encoding)
     book = read_orders(find_book(ledger, given=()) or find_table(ledger, ORDERS))
-    ledger.close()
+    ledger.close(partial(_explain, ledger, stated(book.orders, "item")))
     return book
 
 
@@ -144,6 +152,13 @@ def read_orders(table: Table, other_numbers: Iterable[Cell] = ()) -> Book:
         origins |= {("orders", number, _KEYS[key]): origin_in(entries, [row], key) for key in keys}
     chosen = {key for key, heading in entries.headings.items() if heading.rank == Rank.CHOSEN}
     return Book(orders, origins, True, tuple(item_settings(entries)), frozenset(chosen))
+
+
+def _explain(ledger: Ledger, ordered: list[str], cells: Line) -> str:
+    """For a file of orders. It may be a whole shop's, of which the rest is then only named."""
+    if any(cell.is_date for cell in cells):
+        refuse_items_among(ledger, cells, ordered)
+    return "Only orders are read from this file."
 
 
 def _table_at(ledger: Ledger, sheet: Sheet, top: int) -> Table:

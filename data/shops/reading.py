@@ -11,15 +11,12 @@ from ..dates import with_settled_dates
 from ..errors import InputError
 from ..orders import stated
 from ..origins import Origin, Origins
-from ..readings import plain_name
 from ..settling import BY_ITEM_KEYS
 from ..tables import Choices
 from ..tables.cells import Line, Sheet, area
 from ..tables.choices import require_known_keys
-from ..tables.ledger import Ledger
 from ..tables.sheets import open_ledger
 from ..tables.table import Entries
-from ..tables.vocabulary import Heading
 from .asides import leave_out_asides, refuse_as_a_column
 from .common_unit import apply_note_on_units, share_the_unit
 from .items import (
@@ -27,6 +24,8 @@ from .items import (
     is_by_item,
     item_settings,
     joined,
+    refuse_items_among,
+    refuse_unknown_item_columns,
     rows_by_machine,
     with_item_settings,
     with_items_spelt_as,
@@ -77,11 +76,16 @@ def read_shop(
     ordered = list(dict.fromkeys(stated(overrides.get("orders", book and book.orders), "item")))
     machines = with_items_spelt_as(machines, ordered)
     by_item = is_by_item(machines, ordered, has_one_order="parts" in given)
+    if not by_item:
+        refuse_unknown_item_columns(machines, ordered)
     machines = _without_idle_columns(machines, by_item, bool(book) or "orders" in overrides)
 
-    settings = by_name(ledger, find_settings(ledger.unread(sheet).rows))
+    found = find_settings(ledger.unread(sheet).rows)
+    for setting in found:
+        if setting.name in BY_ITEM_KEYS:  # a row holds for every item
+            refuse_items_among(ledger, setting.with_label, ordered)
+    settings = by_name(ledger, found)
     labels = {name: group[0].heading for name, group in settings.items()}
-    _refuse_labels_by_item(ledger, labels, ordered)
     fields = read_settings(ledger, settings, machines.mark)
     cells = {name: [c for each in group for c in each.cells] for name, group in settings.items()}
     cells |= apply_note_on_units(machines.table, fields)
@@ -107,7 +111,7 @@ def read_shop(
     remark_on_names(machines, [next(iter(own.values())) for own in rows])
     remark_on_trained_times(machines)
     name_settings_elsewhere(ledger, sheet)
-    ledger.close(partial(explain, ledger, {*fields, *overrides}))
+    ledger.close(partial(explain, ledger, {*fields, *overrides}, ordered))
     fields = with_settled_dates(fields)
     return ShopTable(fields, origins, machines, rows, cells, ledger.ignored_areas())
 
@@ -146,13 +150,3 @@ def _without_idle_columns(machines: Entries, by_item: bool, has_orders: bool) ->
         for row in machines.rows
     ]
     return replace(machines, headings=headings, rows=rows)
-
-
-def _refuse_labels_by_item(ledger: Ledger, labels: Mapping[str, Heading], items: list[str]) -> None:
-    """A row such as "max_batch (shirt), 30" would hold for the other items too."""
-    for name, label in labels.items():
-        if plain_name(label.measure.unknown) in map(plain_name, items):
-            raise ledger.error(
-                f"row {label.cell.row}: {label.text!r}: a row holds for every item. To give "
-                f"{name} by item, make it a column of the orders or of the machines"
-            )

@@ -22,7 +22,7 @@ ORDERS = Vocabulary(
         "parts",
         "count",
         "number of parts|quantity|qty|order quantity|order qty|order size|pieces|pcs|units|menge|"
-        "stückzahl",
+        "stückzahl|ordered qty|qty ordered|ordered quantity|quantity ordered",
         required=True,
     ),
     Column(

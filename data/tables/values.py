@@ -36,7 +36,7 @@ def value_of(cell: Cell, heading: Heading, mark: str | None, doubts: list[str]) 
     try:
         if kind == "stamp":
             return _stamp(cell, heading, mark, doubts)
-        if kind == "moment" and cell.is_date:
+        if kind == "moment" and (cell.is_date or cell.text.isalpha()):  # for validation to read
             return cell.value
         if cell.is_date and (isinstance(cell.value, date) or cell.text[0].isdigit()):
             raise ValueError(f"must be a number, not a date ({cell.text[:40]})")

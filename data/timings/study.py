@@ -20,8 +20,7 @@ from ..tables.vocabulary import Rank, Vocabulary
 from ..units import CLOCK, convert, unit_of
 from .columns import COLUMNS, with_one_source_of_times
 from .cycles import PREFIX, row_for_each_cycle, with_cycles
-from .elements import summed_by_cycle
-from .items import by_item, without_serial_numbers
+from .items import by_item, summed_within_items, with_every_item_named, without_serial_numbers
 from .lines import by_operator, lines_of_parts
 from .lots import check_lots, with_times_per_part, without_other_counts
 from .numbering import numbered
@@ -55,7 +54,8 @@ def read_timings(
     unit = _unit(ledger, [row for own in groups.values() for row in own])
     operators = []
     for name, own in groups.items():
-        own = summed_by_cycle(ledger, [_in_unit(ledger, row, unit) for row in own])
+        own = with_every_item_named(ledger, [_in_unit(ledger, row, unit) for row in own])
+        own = summed_within_items(ledger, own)
         own = with_times_per_part(entries, own)
         for item, of_the_item in by_item(ledger, own).items():
             readings = numbered(entries, name or ledger.path.stem, of_the_item)

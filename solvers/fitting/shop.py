@@ -9,7 +9,7 @@ from ...data.changes import Changes
 from ...data.copying import Original, open_shop, require_shop_file, write_copy
 from ...data.errors import warn
 from ...data.instance import SUSPECT_LEARNING
-from ...data.readings import Timings, plain_name
+from ...data.readings import Timings, plain_item, plain_name
 from ...data.tables import Choices
 from ...data.units import Time, convert
 from ...data.validation import nearest
@@ -53,14 +53,14 @@ def write_shop(fit: Fit, source: str | Path, target: Path, column: Choices | Non
 
 def _matched(fit: Fit, shop: Original) -> dict[tuple[int, str], MachineFit]:
     """Each fit, by the place of its machine and by its item, as the shop spells that."""
-    items = {plain_name(item): item for item in shop.items}
+    items = {plain_item(item): item for item in shop.items}
     matched: dict[tuple[int, str], MachineFit] = {}
     strangers = []
     for place, fitted in _by_machine(fit, shop):
         if not (fitted.item and items):
             item = _item_meant(fit, shop, place)
-        elif plain_name(fitted.item) in items:
-            item = items[plain_name(fitted.item)]
+        elif plain_item(fitted.item) in items:
+            item = items[plain_item(fitted.item)]
         else:
             strangers.append(fitted.item)
             continue

@@ -78,6 +78,7 @@ def side_by_side(left, right):
     [
         (SETTINGS, "\n", MACHINES, "\n", ORDERS),
         (SETTINGS, MACHINES, ORDERS),
+        (SETTINGS, MACHINES.replace("Cut,,", "Cut,All,"), ORDERS),
         (ORDERS, MACHINES, SETTINGS),
         (ORDERS, "\n", SETTINGS, "\n", MACHINES),
         (MACHINES, SETTINGS, ORDERS),
@@ -132,6 +133,11 @@ def test_orders_from_another_file_replace_the_shops_own(name):
         shop = read(SETTINGS, MACHINES, own, orders=name)
         assert (shop, remarks(shop)) == (BOOK, [])
     assert BOOK.replace(orders=BOOK.orders[:1]).replace(orders=name) == BOOK
+
+
+def test_a_numbered_item_is_one_however_pandas_writes_it():
+    shop = read("name,item,setup,unit_time\nSaw,,1,2\nSaw,7.0,1,3\n", "item,parts,due\n7,5,99\n")
+    assert shop.machines[0].unit_time == 3
 
 
 def test_a_table_of_orders_need_not_spell_an_item_as_the_shop_does():
@@ -260,7 +266,11 @@ def test_words_of_a_book_that_are_there_for_people_leave_a_shop_as_it_is(text):
         ("Cut,,10,1,", "Cut,shirt,1,1\nIron,coat,1,1\nCut,coat,1,1", "in another order"),
         ("weight\nA,shirt,30,2027-03-02 12:00,,", "bundle\nA,shirt,30,900,,5\nD,shirt,9,900,,6",
          "row 10: bundle: 6 differs from the 5 in F9"),
-        ("time_unit", "max_batch (coat),5\ntime_unit", "make it a column"),
+        ("time_unit", "max_batch (coat),5\ntime_unit", "names an item, and is not understood"),
+        ("time_unit", "max_batch,coat,5\ntime_unit", "A1:B1 ('max_batch, coat') names an item"),
+        (ORDERS, ORDERS + "\nItem,max_batch\ncoat,5\n", "A14:B14 ('coat, 5') names an item"),
+        (ORDERS, ORDERS + "D,coat\n", "A12:B12 ('D, coat') names an item"),
+        ("name,item", "name,Type", "'Type' seems to hold the items"),
         (ORDERS, "", "orders: is missing; give --orders"),
         (ORDER_ROWS, "", "orders: none are given"),
         (ORDER_ROWS, ",shirt,1,99\n" * 1001, "orders: 1,001 are over the limit of 1,000"),

@@ -52,6 +52,14 @@ def test_what_comes_between_two_parts_of_an_item(text, breaks):
     assert [each.breaks for each in read_timings(written("t.csv", text)).operators] == breaks
 
 
+def test_the_elements_and_the_count_of_a_cycle_are_its_items_own():
+    rows = "a,get,1,2\n,sew,1,5\n,get,2,2\n,sew,2,4\nb,get,1,3\n,sew,1,9\n,get,2,2\n,sew,2,8\n"
+    timings = read_timings(written("t.csv", "item,element,part,time\n" + rows))
+    assert [each.times for each in timings.operators] == [(7, 6), (12, 10)]
+    with pytest.warns(InputWarning, match="row 4: part: counts on from another item"):
+        read_timings(written("t.csv", "item,part,time\na,1,9\na,2,8\nb,3,19\nb,4,18\n"))
+
+
 def test_a_column_that_only_numbers_the_parts_is_no_item():
     timings = read_timings(written("t.csv", "Item,time\nS-1,9\nS-2,8\nS-3,7\n"))
     assert [(each.item, each.times) for each in timings.operators] == [("", (9, 8, 7))]
