@@ -268,7 +268,7 @@ def test_words_of_a_book_that_are_there_for_people_leave_a_shop_as_it_is(text):
          "row 10: bundle: 6 differs from the 5 in F9"),
         ("time_unit", "max_batch (coat),5\ntime_unit", "names an item, and is not understood"),
         ("time_unit", "max_batch,coat,5\ntime_unit", "A1:B1 ('max_batch, coat') names an item"),
-        (ORDERS, ORDERS + "\nItem,max_batch\ncoat,5\n", "A14:B14 ('coat, 5') names an item"),
+        (ORDERS, ORDERS + "\nItem,max_batch,bundle\ncoat,8,4\n", "('coat, 8, 4') names an item"),
         (ORDERS, ORDERS + "D,coat\n", "A12:B12 ('D, coat') names an item"),
         ("name,item", "name,Type", "'Type' seems to hold the items"),
         (ORDERS, "", "orders: is missing; give --orders"),
