@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 # In instants. A solver keeps this far from a closure, so that its noise cannot carry a start or an
 # end to the other side, where the operator would forget differently.
 MARGIN = 10
+NEAR_MISS = 1e-3  # of its duration: by so little a simulated operation may miss its due date
 
 
 class Stint(NamedTuple):
@@ -75,14 +76,18 @@ def placements(schedule: "Schedule") -> tuple[Placement, ...]:
     if not len(shop.closed_at):
         return ()
     first, last = _closures_before(schedule)
+    ends = _ends(schedule)
     closed_for, in_breaks = np.diff(shop.closed_before), closed_in_breaks(schedule)
 
     def between_closures(time: float, passed: int) -> tuple[float | None, float | None]:
         """The range of `time`, which has `passed` so many closures. It holds `time` itself."""
         margin = MARGIN * shop.instant
         lower = min(shop.closed_at[passed - 1] + margin, time) if passed else None
-        is_last = passed == len(shop.closed_at)
-        return lower, None if is_last else max(shop.closed_at[passed] - margin, time)
+        if passed == len(shop.closed_at):
+            return lower, None
+        if np.isclose(time, shop.closed_at[passed], rtol=1e-12, atol=0):
+            return lower, time + shop.instant / 2  # (17) holds it there, and IPOPT needs room
+        return lower, max(shop.closed_at[passed] - margin, time)
 
     return tuple(
         Placement(
@@ -94,7 +99,7 @@ def placements(schedule: "Schedule") -> tuple[Placement, ...]:
                 for closure in range(first[j, i], last[j, i])
             ),
             start_range=between_closures(schedule.start[j, i], first[j, i]),
-            end_range=between_closures(schedule.end[j, i], last[j, i]),
+            end_range=between_closures(ends[j, i], last[j, i]),
         )
         for j, i in np.argwhere(schedule.formulation.forgets).tolist()
     )
@@ -104,5 +109,17 @@ def _closures_before(schedule: "Schedule") -> tuple[np.ndarray, np.ndarray]:
     """How many closures each start has passed, and each end. One on a boundary is outside."""
     shop = shop_of(schedule.instance)
     first = np.searchsorted(shop.closed_at, schedule.start + shop.instant, "right")
-    last = np.searchsorted(shop.closed_at, schedule.end - shop.instant, "right")
+    last = np.searchsorted(shop.closed_at, _ends(schedule) - shop.instant, "right")
     return first, np.maximum(first, last)
+
+
+def _ends(schedule: "Schedule") -> Array:
+    """When each operation ends. One that is due at a closure, and nearly ends there, does so.
+
+    Or else its placement would keep it from the due date, which is often the end of a shift.
+    """
+    shop, formulation = shop_of(schedule.instance), schedule.formulation
+    due = formulation.orders.due_date - formulation.stations.transfer_time[-1]
+    is_a_closure = (np.abs(due[:, None] - shop.closed_at) <= shop.instant).any(axis=1)
+    is_near = np.abs(schedule.end - due) < NEAR_MISS * schedule.duration
+    return np.where(is_a_closure & is_near, due, schedule.end)

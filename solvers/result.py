@@ -32,7 +32,8 @@ class Attempt:
         status: What is known of this N, such as "locally_optimal" or "late".
         flow_time: F, or None unless it gave a checked schedule.
         objective: The active objective, which is F unless an edit changed it.
-        bound: A global solver's bound on the objective, for this N alone.
+        bound: A global solver's bound on the objective. Like `status`, it holds for this N alone
+            and, with several orders or closed hours, only for the sequence that was solved.
         lead_time: If it is late, the shortest lead time found.
         detail: The solver's message, or why this N was ruled out.
     """

@@ -86,7 +86,8 @@ def _status(result: Result) -> str:
 def _proof(result: Result) -> str:
     """A global solver's claim about the best sequence of a search, which the status leaves out."""
     is_proven = any(a.batches == result.batches and a.status == "optimal" for a in result.search)
-    if not is_proven or result.status == "optimal" or len(result.instance.book) == 1:
+    n_is_the_model = len(result.instance.book) == 1 and not result.instance.forget_when_closed
+    if not is_proven or result.status == "optimal" or n_is_the_model:
         return ""
     closed = ", with its closed hours where they fall," * result.instance.forget_when_closed
     return f"the solver proved this plan optimal for its batch sequence{closed} and for no other"

@@ -1,11 +1,14 @@
-"""Scripts that take a solver's place, and behave as the real ones were seen to."""
+"""Other solvers for the tests: real ones, and scripts that behave as real ones were seen to."""
 
 import json
+import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 
+from flowbatch.data import InputError
+from flowbatch.solvers import solve
 from flowbatch.solvers.backends.registry import find_executable
 
 ON_POSIX = pytest.mark.skipif(sys.platform == "win32", reason="the stand-ins are scripts")
@@ -84,6 +87,22 @@ def stand_in(name, action=""):
     )
     path.chmod(0o755)
     return path
+
+
+def solve_if_licensed(*shop, **keywords):
+    """Skips the test, in the solver's words, if its licence has expired or refuses the size."""
+    try:
+        return solve(*shop, **keywords)
+    except InputError as error:
+        if "the licence of" in str(error):
+            pytest.skip(str(error))
+        raise
+
+
+def by_pounce(path):
+    """Have a real outside solver answer an .nl file."""
+    subprocess.run([_POUNCE, path, "-AMPL"], check=True, capture_output=True)
+    return Path(path).with_suffix(".sol")
 
 
 def sent():

@@ -12,7 +12,7 @@ import pyomo.environ as pyo
 import pytest
 from helpers import CASES, saved, small_shop
 from pytest import approx
-from stand_ins import ON_POSIX, stand_in
+from stand_ins import ON_POSIX, solve_if_licensed, stand_in
 
 from flowbatch.data import InputError
 from flowbatch.solvers import export, read_solution, solve
@@ -172,7 +172,7 @@ def test_a_global_solver_run_as_a_local_one_proves_and_bounds_nothing(name, opti
         m.flow_time.deactivate()
         m.cost = pyo.Objective(expr=m.flow_time.expr - 200 / (1 + 100 * (m.Q[1] - 2) ** 2))
 
-    result = solve(SHOP, batches=2, extend=two_wells, solver=name, options=option)
+    result = solve_if_licensed(SHOP, batches=2, extend=two_wells, solver=name, options=option)
     assert result.status in ("feasible", "locally_optimal")
     assert result.search[0].bound is None
 

@@ -8,8 +8,8 @@ import pyomo.environ as pyo
 import pytest
 from helpers import CASES, FORMULATIONS, case, small_shop
 from pytest import approx
+from stand_ins import solve_if_licensed as solve
 
-from flowbatch import solvers
 from flowbatch.data import InputError, paper_instance
 from flowbatch.model import build_model, check_schedule
 from flowbatch.solvers.backends import process
@@ -28,16 +28,6 @@ def solver(request):
     if request.param in GLOBAL:
         solve(tiny_shop("published"), batches=1, solver=request.param)
     return SOLVERS[request.param]
-
-
-def solve(*shop, **keywords):
-    """Skips the test, in the solver's words, if its licence has expired or refuses the size."""
-    try:
-        return solvers.solve(*shop, **keywords)
-    except InputError as error:
-        if "the licence of" in str(error):
-            pytest.skip(str(error))
-        raise
 
 
 def tiny_shop(formulation, **changes):

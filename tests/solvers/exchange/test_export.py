@@ -1,7 +1,6 @@
 """Other programs read the exports."""
 
 import os
-import subprocess
 from pathlib import Path
 
 import highspy
@@ -9,9 +8,9 @@ import pyscipopt
 import pytest
 from helpers import EXAMPLES, saved, small_shop, written
 from pytest import approx
+from stand_ins import by_pounce
 
 from flowbatch.solvers import export, read_solution
-from flowbatch.solvers.backends.registry import find_executable
 
 CAP = EXAMPLES / "cap_batch_size.py"
 
@@ -23,11 +22,6 @@ def by_scip(path, **parameters):
     scip.setParams({"limits/time": 200} | parameters)
     scip.optimize()
     return scip
-
-
-def by_pounce(path):
-    subprocess.run([find_executable("pounce"), path, "-AMPL"], check=True, capture_output=True)
-    return Path(path).with_suffix(".sol")
 
 
 def test_scip_reaches_the_papers_f_from_the_nl(cli):
