@@ -10,6 +10,7 @@ from .curves import (
     learning_time,
     part_time,
 )
+from .latex import model_latex
 from .schedule import Schedule
 
 __all__ = [
@@ -22,5 +23,6 @@ __all__ = [
     "fastest_part",
     "forgetting_curve",
     "learning_time",
+    "model_latex",
     "part_time",
 ]

@@ -42,7 +42,10 @@ def build_model(
 
 
 def model_around(
-    start: Schedule, forgetting: Forgetting, closures: Iterable[Placement] | None = None
+    start: Schedule,
+    forgetting: Forgetting,
+    closures: Iterable[Placement] | None = None,
+    kind: type[Model] = Model,
 ) -> Model:
     """The model for the instance and the sequence of `start`, with its variables set to it.
 
@@ -51,7 +54,7 @@ def model_around(
     if forgetting not in get_args(Forgetting):
         raise InputError(f"forgetting: must be smooth or big-m (got {forgetting!r})")
     formulation = start.formulation
-    m = Model(name="flowbatch")
+    m = kind(name="flowbatch")
     for placement in placements(start) if closures is None else closures:
         m._placements[placement.machine, placement.batch] = placement
     declare_sets(m, formulation)
