@@ -197,7 +197,7 @@ def show(source: Source, shop: ShopFlags, model: ModelFlags) -> int:
 @command
 def export(
     source: Source,
-    out: Annotated[Path, typer.Option(help="A .nl, .lp, .gms or .bar file.", metavar="FILE")],
+    out: Annotated[Path, typer.Option(help="A .nl, .lp, .gms, .bar or .tex.", metavar="FILE")],
     shop: ShopFlags,
     model: ModelFlags,
     solver: SolverFlags,
@@ -207,7 +207,7 @@ def export(
         typer.Option(help="Write .row and .col beside an .nl. Some Couenne builds abort on them."),
     ] = True,
 ) -> int:
-    """Write the model of the best N, or of --batches or --sequence, for another solver."""
+    """Write the model of the best N, or of --batches or --sequence, for a solver or a paper."""
     instance = shop.load(source)
     from .. import solvers
     from ..reports.listings import print_export

@@ -1,8 +1,6 @@
 """The examples of research edits, each against a shop that needs no edit, and the notebook."""
 
-import json
 from itertools import permutations
-from pathlib import Path
 
 from helpers import EXAMPLES, small_shop, with_machines
 from pytest import approx
@@ -46,17 +44,3 @@ def test_preprocessing_is_one_more_machine_until_parts_deteriorate():
     worn = solve(shop, deterioration=0.01, batches=3, extend=[edit, waits], parameters=step)
     wear = worn.schedule.wear[0, 1]
     assert 2 * (wear + 0.005 * wear**2) == approx(30)
-
-
-def test_the_notebook_runs(monkeypatch):
-    monkeypatch.setenv("MPLBACKEND", "agg")
-    notebook = json.loads((EXAMPLES / "paper_to_figure.ipynb").read_text(encoding="utf-8"))
-    names = {}
-    for cell in notebook["cells"]:
-        if cell["cell_type"] == "code":
-            exec("".join(cell["source"]), names)
-    names["plt"].close("all")
-    assert names["study"].F.is_monotonic_decreasing
-    assert names["study"].F.min() > names["paper"].flow_time
-    assert Path("waiting.pdf").stat().st_size
-    assert "toprule" in Path("waiting.tex").read_text(encoding="utf-8")

@@ -7,7 +7,6 @@ set each statement, and sections.py and document.py put the pages together.
 
 import math
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 
 import pyomo.environ as pyo
 
@@ -17,7 +16,7 @@ from ...data.sources import Source, as_instance
 from ..build import model_around
 from ..closures import Placement, placements
 from ..editing.edits import apply_edit
-from ..editing.extension import Extend, Extension, bind
+from ..editing.extension import Edits, Extension, bind
 from ..editing.original import Original
 from ..editing.parameters import Values
 from ..editing.residuals import value_of
@@ -29,11 +28,11 @@ from ..starts import first_plan, sequence_named
 from .document import LatexModel
 from .families import Reader
 from .sections import sections
-from .symbols import OF_THE_EDIT, Symbols, as_index
+from .symbols import OF_THE_EDIT, Symbols
 from .tracing import TracedModel, traced
 from .tree import symbol
 
-__all__ = ["LatexModel", "model_latex"]
+__all__ = ["model_latex"]
 
 _BOUNDS = "The wide bounds that the paper's variables have for a solver's sake are left out."
 _UNTRACED = "The edit needs its parameters as plain numbers, so they stand here by their values."
@@ -45,7 +44,7 @@ def model_latex(
     *,
     sequence: Sequence[str] | None = None,
     forgetting: Forgetting = "smooth",
-    extend: Extend | str | Path | Sequence[Extend | str | Path] | None = None,
+    extend: Edits | None = None,
     parameters: Values | None = None,
 ) -> LatexModel:
     """The model as mathematics, with no solve. A notebook displays it, and `str` gives its LaTeX.
@@ -84,7 +83,7 @@ def typeset(
     plain, notes = written(Model, edit), [_BOUNDS]
     named = {name: traced(v, symbol(OF_THE_EDIT + name)) for name, v in arguments.items()}
     try:
-        original = written(TracedModel, edit and Extension(edit.steps, named))
+        original = written(TracedModel, edit and Extension(edit.edits, named))
     except InputError:
         original = plain
     if original is plain or not _have_the_same_rows(original.m, plain.m):

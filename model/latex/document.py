@@ -60,7 +60,9 @@ class Glossary:
         return [[[symbol], [name], meaning] for symbol, name, meaning in self.rows]
 
     def latex(self) -> str:
-        widths = (rf">{{\raggedright\arraybackslash}}p{{{w}\linewidth}}" for w in (0.17, 0.22, 0.55))
+        widths = (
+            rf">{{\raggedright\arraybackslash}}p{{{w}\linewidth}}" for w in (0.17, 0.22, 0.55)
+        )
         rows = (" & ".join(_latex(cell) for cell in row) + r" \\" for row in self._cells)
         head = [rf"\begin{{longtable}}{{@{{}}{''.join(widths)}@{{}}}}", r"\toprule"]
         head += [r"Symbol & In Pyomo & Meaning \\", r"\midrule", r"\endhead"]
@@ -79,7 +81,9 @@ class Equation:
     def latex(self) -> str:
         if len(self.lines) == 1:
             return f"\\begin{{equation*}}\n{self.lines[0]}{self._tag}\n\\end{{equation*}}"
-        lines = " \\\\\n".join([f"& {self.lines[0]}{self._tag}", *map("& {}".format, self.lines[1:])])
+        lines = " \\\\\n".join(
+            [f"& {self.lines[0]}{self._tag}", *map("& {}".format, self.lines[1:])]
+        )
         return f"\\begin{{align*}}\n{lines}\n\\end{{align*}}"
 
     def markdown(self) -> str:

@@ -230,7 +230,8 @@ def _operation(term: Any, args: list[Node]) -> Node:
         return infix(r"\le", *(a for a, t in zip(args, term.args, strict=True) if t is not None))
     if type(term) in _CONNECTIVES:
         return infix(_CONNECTIVES[type(term)], *args)
-    return Node("call", term.getname(), tuple(args))
+    name = "not" if isinstance(term, ex.NotExpression) else term.getname()
+    return Node("call", name, tuple(args))
 
 
 def _tighter(choose: Any, bound: Any, of_the_domain: float | None) -> Any:

@@ -124,7 +124,7 @@ class _Unifier:
             [value(row) == member for row, member in zip(rows, members, strict=True)]
             for _, value in self.indices.guesses(kind, rows[0], members[0])
         )
-        raise Differ(uses, max(fits, key=sum))
+        raise Differ(uses, max(fits, key=lambda fit: fit.count(True)))
 
     def _number(self, uses: list[Use]) -> Node:
         """The number, or data by the fewest letters that determine it."""
@@ -208,19 +208,22 @@ def _bindings(
             for place in places:
                 taken = {*groups[0][0].letters, *letters}
                 letters.append(next(fresh(slots[0][0][place][0].rstrip("'"), taken)))
-            yield letters, [
+            yield (
+                letters,
                 [
-                    use._replace(letters=use.letters | dict(zip(letters, key, strict=True)))
-                    for use, key in zip(terms, own, strict=True)
-                ]
-                for terms, own in zip(groups, keys, strict=True)
-            ]
+                    [
+                        use._replace(letters=use.letters | dict(zip(letters, key, strict=True)))
+                        for use, key in zip(terms, own, strict=True)
+                    ]
+                    for terms, own in zip(groups, keys, strict=True)
+                ],
+            )
         if size > 1 and len(distinct) > 2 * MOST_LETTERS:
             return  # or a row that has no pattern would be tried in every way
 
 
 def _slots(node: Node, indices: Indices) -> Iterator[tuple[str, Member]]:
-    """Every index in `node`, with the letter of its set. A sum counts by its first of each shape."""
+    """Every index in `node`, with the letter of its set. Of like terms, the first counts."""
     if node.kind == "symbol":
         yield from zip(_kinds(node, indices), (arg.value for arg in node.args), strict=True)
         return

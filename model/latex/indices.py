@@ -93,6 +93,8 @@ class Indices:
                     return infix(r"\in", itself, Node("symbol", "batches_of", (order,)))
         if is_constant and (named := self._named([letter], {(each,) for each in sets[0]})):
             return named
+        if is_constant and len(sets[0]) == 1 and not self._is_upstream(letter, sets[0]):
+            return infix("=", itself, self.constant(letter, *sets[0]))
         if all(map(_is_a_run, sets)):
             first, last = (
                 self._end(letter, rows, list(map(end, sets)), end is max) for end in (min, max)
@@ -102,7 +104,13 @@ class Indices:
                 return Node("interval", args=(itself, first, last))
         return infix(r"\in", itself, self._listed(letter, sets[0])) if is_constant else None
 
-    def _end(self, kind: str, rows: Sequence[Letters], ends: list[int], is_last: bool) -> Node | None:
+    def _is_upstream(self, letter: str, members: set[Any]) -> bool:
+        """On a line of two machines, j = 1 is still the paper's j = 1, …, k − 1."""
+        return letter[0] == "j" and members == set(self.m.upstream_machines)
+
+    def _end(
+        self, kind: str, rows: Sequence[Letters], ends: list[int], is_last: bool
+    ) -> Node | None:
         if len(set(ends)) > 1:
             return self.explain(kind, rows, ends)
         name, last = self.last.get(kind[0], ("", 0))
@@ -121,7 +129,7 @@ class Indices:
 
     def _listed(self, kind: str, members: set[Any]) -> Node:
         """{1, …, 5, 8}"""
-        nodes = []
+        nodes: list[Node] = []
         for member in sorted(members, key=lambda member: (isinstance(member, str), member)):
             around = {member - 1, member + 1} if isinstance(member, int) else {None}
             is_inside = around <= members and not {member - 2, member + 2}.isdisjoint(members)
@@ -144,22 +152,27 @@ class Indices:
                     return [(self.ranges(letters, [{}], [wider]) or []) + conditions]
         if len(box - indices) <= MOST_EXCEPTIONS < len(indices):
             left = _tuple([Node("letter", letter) for letter in letters])
-            others = (map(self.constant, letters, index) for index in sorted(box - indices, key=str))
+            others = (
+                map(self.constant, letters, index) for index in sorted(box - indices, key=str)
+            )
             return [whole + [infix(r"\ne", left, _tuple(list(other))) for other in others]]
         if len(indices) > len(letters) and (nested := self.ranges(letters, [{}], [indices])):
             return [nested]
-        rests, firsts = defaultdict(set), defaultdict(set)
+        rests: dict[Member, set[Index]] = defaultdict(set)
+        firsts: dict[frozenset[Index], set[Index]] = defaultdict(set)
         for index in sorted(indices, key=lambda index: (isinstance(index[0], str), index[0])):
             rests[index[0]].add(index[1:])
-        for first, rest in rests.items():
-            firsts[frozenset(rest)].add((first,))
+        for member, rest in rests.items():
+            firsts[frozenset(rest)].add((member,))
         return [
             self.scope(letters[:1], first)[0] + alternative
             for shared, first in firsts.items()
             for alternative in self.scope(letters[1:], set(shared))
         ]
 
-    def _conditions(self, letters: Sequence[str], box: set[Index], wanted: set[Index]) -> list[Node]:
+    def _conditions(
+        self, letters: Sequence[str], box: set[Index], wanted: set[Index]
+    ) -> list[Node]:
         """Such as ℓ > 0, if one or two of them pick the `wanted` operations from the `box`."""
         if not isinstance(self.m, TracedModel):
             return []
@@ -189,7 +202,11 @@ def _shifted(letter: str, offset: int) -> Guess:
 def _nearby(letters: list[str], row: Letters, member: Member) -> Iterator[Guess]:
     for letter in letters:
         own = row[letter]
-        if isinstance(own, int) and isinstance(member, int) and 0 < abs(member - own) <= MOST_OFFSET:
+        if (
+            isinstance(own, int)
+            and isinstance(member, int)
+            and 0 < abs(member - own) <= MOST_OFFSET
+        ):
             yield _shifted(letter, member - own)
 
 

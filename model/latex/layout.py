@@ -1,17 +1,20 @@
 """Lay a statement out within the page: name its repeated and its long parts, and break lines."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import groupby
 
 from .generalising import Statement
 from .notation import DATA_LETTERS, PART_LETTERS, fresh
 from .printing import Box, Printer, figure, joined
 from .symbols import Symbols
+from .tracing import Index
 from .tree import Member, Node, infix
 
 LINE = 42.0  # em: the width of the text, less an equation's number and the estimate's error
 INDENT = 2.0  # em, of a line that goes on from the last
-LEAST_SAVING = 12.0  # em that a name for a repeated part must save
+NAME = 2.0  # em, of a part's name with its indices
+LEAST_SAVING = 9.0  # em that a name for a repeated part must save
 _INDEXED = ("symbol", "data", "part", "interval")
 _COMPOUND = ("sum", "product", "fraction", "power", "call", "sigma")
 
@@ -39,21 +42,29 @@ def display(statement: Statement, symbols: Symbols) -> Display:
     for place, definition in enumerate(definitions):
         lead = r"\text{and }" if place else r"\text{where }"
         lines += [rf"\quad {lead} {definition[0].latex}", *(box.latex for box in definition[1:])]
-    data = [
-        entry
-        for node, table in statement.data.items()
-        for entry in listed(local[node], dict(table.items()))
-    ]
+    data = [entry for node, table in statement.data.items() for entry in listed(local[node], table)]
     return Display(lines, [box.latex for box in scope if box.latex], data)
 
 
-def listed(name: str, values: dict[tuple[Member, ...], Member]) -> list[str]:
-    """Each value as an equation of its own, such as s_{1} = 50."""
-    indices = (",".join(figure(member).latex for member in index) for index in values)
-    return [
-        f"{name}{f'_{{{index}}}' * bool(index)} = {figure(value).latex}"
-        for index, value in zip(indices, values.values(), strict=True)
-    ]
+def listed(name: str, values: Mapping[Index, Member]) -> list[str]:
+    """The values as equations, such as s_{1} = 50, or a_{2} = … = a_{9} = 0 for a long run."""
+
+    def run_of(entry: tuple[int, tuple[Index, Member]]) -> object:
+        place, (index, value) = entry
+        is_counted = bool(index) and isinstance(index[-1], int)
+        return (index[:-1], int(index[-1]) - place, value) if is_counted else place
+
+    found = []
+    for _, run in groupby(enumerate(values.items()), key=run_of):
+        indices = [index for _, (index, _) in run]
+        names = [indexed(name, index) for index in indices]
+        names = [names[0], r"\dots", names[-1]] if len(names) > 3 else names
+        found.append(" = ".join([*names, figure(values[indices[0]]).latex]))
+    return found
+
+
+def indexed(name: str, index: Index) -> str:
+    return f"{name}_{{{','.join(figure(member).latex for member in index)}}}" if index else name
 
 
 def _with_parts_named(formula: Node, printer: Printer) -> list[Node]:
@@ -75,7 +86,7 @@ def _repeated(formulas: list[Node], printer: Printer) -> Node | None:
     for part in dict.fromkeys(compounds):
         others = sums if part.kind == "sum" else compounds
         count = sum(_place_in(other, part) is not None or other == part for other in others)
-        if count > 1 and (count - 1) * (width := printer.box(part).width) >= LEAST_SAVING:
+        if count > 1 and (count - 1) * ((width := printer.box(part).width) - NAME) >= LEAST_SAVING:
             savings[part] = width
     return max(savings, key=savings.__getitem__, default=None)
 
@@ -88,7 +99,9 @@ def _too_wide(formulas: list[Node], printer: Printer) -> Node | None:
                 parts = list(_compounds(shown))
                 inner = [node for node in parts if node is not shown]
                 # A sum can break over lines once it stands alone, and so is the best to take out.
-                wide_sums = [n for n in inner if n.kind == "sum" and printer.box(n).width > LINE / 2]
+                wide_sums = [
+                    n for n in inner if n.kind == "sum" and printer.box(n).width > LINE / 2
+                ]
                 is_alone = shown is formula or (place > 0 and shown is formula.args[1])
                 if choices := wide_sums or inner or ([] if is_alone else parts):
                     return max(choices, key=lambda node: printer.box(node).width)

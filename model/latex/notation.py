@@ -92,7 +92,7 @@ def prose(text: str) -> str:
 
 
 def _settable(character: str) -> str:
-    base, *accents = unicodedata.normalize("NFD", character)
+    base, *accents = list(unicodedata.normalize("NFD", character))
     is_latin = base.isascii() and base.isprintable() and character <= _LAST_LATIN
     is_known = character in _MATHEMATICS or character in _IN_THE_FONTS
     if is_known or (is_latin and all(accent in _ACCENTS for accent in accents)):

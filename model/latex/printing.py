@@ -70,7 +70,9 @@ class Printer:
             is_nested = arg.kind == "infix" and (
                 node.value in _RELATIONS or arg.value not in _RELATIONS
             )
-            (first, shown), *rest = [(_fenced(self.box(arg)), arg)] if is_nested else self.pieces(arg)
+            (first, shown), *rest = (
+                [(_fenced(self.box(arg)), arg)] if is_nested else self.pieces(arg)
+            )
             found += [(_after(f"{node.value} ", RELATION, first) if place else first, shown), *rest]
         return found
 

@@ -10,7 +10,7 @@ from .document import Code, Equation, Glossary, Heading, Math, Paragraph, Part, 
 from .families import Family, Reader
 from .generalising import statements
 from .indices import Indices
-from .layout import Display, display, listed
+from .layout import Display, display, indexed, listed
 from .notation import FUNCTIONS_OF_A_BATCH
 from .printing import Printer, figure
 from .symbols import OF_THE_EDIT, Symbols
@@ -90,7 +90,9 @@ def _glossaries(symbols: Symbols) -> Iterator[Part]:
         latex = printer.box(Node("symbol", name, index)).latex
         if each.role == "set" and not index:
             letters = symbols.set_letters(symbols.components[name])
-            latex = (letters[0] if len(letters) == 1 else f"({', '.join(letters)})") + rf" \in {latex}"
+            latex = (
+                letters[0] if len(letters) == 1 else f"({', '.join(letters)})"
+            ) + rf" \in {latex}"
         role = "set" if name in FUNCTIONS_OF_A_BATCH else each.role
         meaning = _in_our_words(each.meaning) if name in symbols.built_in else [each.meaning]
         row = (Math(latex), Code(name.removeprefix(OF_THE_EDIT)), meaning)
@@ -110,9 +112,10 @@ def _data(symbols: Symbols) -> Iterator[Part]:
         if name in symbols.built_in and name.endswith("_of") and len(each.letters) > 1:
             continue
         if each.role == "set":
-            names = listed(each.latex, dict.fromkeys(each.values, 0))
-            members = (", ".join(map(_member, own)) for own in each.values.values())
-            entries = [rf"{a[:-1]}\{{{b}\}}" for a, b in zip(names, members, strict=True)]
+            entries = [
+                rf"{indexed(each.latex, index)} = \{{{', '.join(map(_member, members))}\}}"
+                for index, members in each.values.items()
+            ]
         elif name in FUNCTIONS_OF_A_BATCH:
             entries = [f"{each.latex}({i}) = {figure(v).latex}" for (i,), v in each.values.items()]
         else:

@@ -41,7 +41,9 @@ class Symbols(dict[str, Symbol]):
         component = self.components.get(name)
         if name.startswith(OF_THE_EDIT):
             value = self.arguments[own := name.removeprefix(OF_THE_EDIT)]
-            found = Symbol("parameter", self._word(own), (), "An argument of the edit.", {(): value})
+            found = Symbol(
+                "parameter", self._word(own), (), "An argument of the edit.", {(): value}
+            )
         elif component is None:  # as with the crews of a shop in which only some machines name one
             meaning = next((each.meaning for each in LINE_SYMBOLS if each.name == name), "")
             values = self._values(name, component)
@@ -125,7 +127,8 @@ def is_named(members: Any) -> bool:
 
 
 def index_of(entry: Any) -> Index:
-    return tuple(member for part in _path(entry) for member in as_index(part.index()))
+    indexed = (part for part in _path(entry) if part.parent_component().is_indexed())
+    return tuple(member for part in indexed for member in as_index(part.index()))
 
 
 def as_index(key: Any) -> tuple[Member, ...]:

@@ -18,7 +18,7 @@ from ..equations.declare import Model
 from .tree import Member, Node, added, divided, minus, multiplied, number, raised, symbol
 
 Index = tuple[Member, ...]
-Operation = Callable[[Any, Any], Any]
+Operation = Callable[..., Any]
 # A parameter that has this value throughout is left out, so that a plain shop reads as the paper.
 NEUTRAL = {"weight": 1, "crew": 1, "transfer": 0, "t_fastest": 0, "experience": 0}
 _ARE_INDICES = ("previous", "batches_of")
@@ -135,7 +135,7 @@ class TracedModel(Model):
         if component.is_indexed():
             component._data.update(self._traced(name, component._data))
         elif len(component):
-            vars(self)[name] = self._traced(name, {(): component.value})[()]
+            self.__dict__[name] = self._traced(name, {(): component.value})[()]
 
     def __getattr__(self, name: str) -> Any:
         found = super().__getattr__(name)

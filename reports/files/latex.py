@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from ...data.files import write_text
+from ...model.latex.notation import escaped
 from ...solvers import Result
 from .. import tables
 from ..orders import orders_table
@@ -14,12 +15,6 @@ from ..wording import headline, printable
 
 MOST_ROWS = 45  # on one page
 HEADING_WIDTH = 12  # characters, about those of a figure under it
-_ESCAPES = str.maketrans(
-    {character: f"\\{character}" for character in "&%$#_{}"}
-    | {character: f"{{{character}}}" for character in "[]*"}  # or \\ would take them as its own
-    | {character: f"${character}$" for character in "<>|"}
-    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-)
 
 
 def write_latex(result: Result, path: Path) -> None:
@@ -63,7 +58,7 @@ def _row(cells: Iterable[str]) -> str:
 
 
 def _cell(text: str) -> str:
-    return re.sub(r"^-(?=\d)", "$-$", printable(text).translate(_ESCAPES))
+    return re.sub(r"^-(?=\d)", "$-$", escaped(printable(text)))
 
 
 def _stack(heading: str, side: str) -> str:

@@ -10,9 +10,11 @@ from pathlib import Path
 from pyomo.opt import WriterFactory
 
 from ...data import InputError, Instance
-from ...data.files import replacing, require_writable
+from ...data.files import replacing, require_writable, write_text
 from ...data.sources import Source
 from ...model.equations.declare import Model
+from ...model.latex import typeset
+from ...model.values import read_schedule
 from ..backends.nl import plain_nl
 from ..result import Result
 from ..settings import Settings, configured
@@ -23,7 +25,7 @@ from .reading import RECORD, Record, unsolved
 
 # For each ending but .nl, the name of Pyomo's writer and what the format asks of labels.
 _FORMATS = {".lp": ("lp", LP), ".gms": ("gams", GAMS), ".bar": ("bar", BARON)}
-ENDINGS = (".nl", *_FORMATS)
+ENDINGS = (".nl", *_FORMATS, ".tex")
 _NAME_FILES = (".row", ".col")
 
 
@@ -43,14 +45,14 @@ class Export:
 
 
 def export(instance: Source, path: str | Path, *, names: bool = True, **keywords: object) -> Export:
-    """Write the model of one batch sequence for another solver.
+    """Write the model of one batch sequence for another solver, or for a paper.
 
     It solves first: for the best sequence, unless that is given, and for the starting point.
     If a file needs a schedule and none is found, none is written.
 
     Args:
         instance: An `Instance`, the path of a file, or "paper:1" to "paper:16".
-        path: The file. Its ending chooses the format: .nl, .lp, .gms or .bar.
+        path: The file. Its ending chooses the format: .nl, .lp, .gms, .bar or .tex.
         names: If false, an .nl gets no .row and .col, and loses those of an earlier export.
         keywords: Those of `solve`, such as `batches`, `sequence` and `extend`.
     """
@@ -76,6 +78,11 @@ def export(instance: Source, path: str | Path, *, names: bool = True, **keywords
         if ending == ".lp" and not is_quadratic(model):
             reason = "there is no schedule to linearise about"
             return Export((), f"Nothing was written: {reason}.", result)
+    if ending == ".tex":
+        start, closures = read_schedule(model, instance), model._placements.values()
+        write_text(path, str(typeset(start, settings.forgetting, settings.extend, closures)))
+        meaning = f"A document for pdflatex, read from the rows for N = {len(model.batches)}."
+        return Export((path,), meaning + _scope(model, instance), result)
     if ending == ".lp":
         meaning = fit_for_lp(model)
     meaning += _scope(model, instance)
