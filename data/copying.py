@@ -15,7 +15,7 @@ from .by_item import ByItem, entries, for_item, mapped
 from .changes import Changes
 from .errors import InputError, InputWarning, warn
 from .fields import Record
-from .files import TABLE_ENDINGS, replacing, require_writable
+from .files import TABLE_ENDINGS, is_same_file, replacing, require_writable
 from .instance import Instance
 from .machine import Machine
 from .shops.rewriting import rewrite_table, write_table
@@ -59,7 +59,7 @@ def require_shop_file(target: Path, *inputs: str | Path) -> None:
     if target.suffix.lower() not in (".toml", ".json", *TABLE_ENDINGS):
         raise InputError(f"{target}: a shop is a .toml, .json, .csv, .tsv, .txt or .xlsx file")
     require_writable(target)
-    if target.exists() and any(Path(each).exists() and target.samefile(each) for each in inputs):
+    if any(is_same_file(target, each) for each in inputs):
         raise InputError(f"{target}: this is an input, and would be overwritten; choose a new name")
 
 

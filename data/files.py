@@ -3,7 +3,7 @@
 import os
 import re
 import shutil
-import tempfile
+import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -26,8 +26,21 @@ def require_writable(path: Path) -> None:
             raise InputError(f"{path}: cannot write: the folder {path.parent} does not exist")
         if not os.access(path if path.exists() else path.parent, os.W_OK):
             raise InputError(f"{path}: cannot write: permission denied")
+        if path.is_file():  # Windows locks a file that Excel has open, and `access` does not tell
+            path.open("ab").close()
     except OSError as error:
-        raise InputError(f"{path}: cannot write: {error.strerror or error}") from error
+        raise _cannot_write(path, error) from error
+
+
+def is_same_file(path: Path, other: str | Path) -> bool:
+    """Also under another spelling: Windows and macOS take Shop.csv and shop.csv for one file."""
+    return path.exists() and Path(other).exists() and path.samefile(other)
+
+
+def _cannot_write(path: Path, error: OSError) -> InputError:
+    may_be_locked = isinstance(error, PermissionError) and os.path.isfile(path)  # noqa: PTH113
+    advice = "; if another program has it open, close it there" if may_be_locked else ""
+    return InputError(f"{path}: cannot write: {error.strerror or error}{advice}")
 
 
 @contextmanager
@@ -38,14 +51,19 @@ def replacing(path: Path) -> Iterator[Path]:
     try:
         if target.exists() and not target.is_file():
             raise InputError(f"{path}: cannot write: it is not a regular file")
-        with tempfile.TemporaryDirectory(dir=target.parent, prefix=".flowbatch-") as folder:
-            draft = Path(folder, path.name)
+        # Not tempfile's folder: on Windows, a file moved out of that stays private to its owner.
+        folder = target.with_name(f".flowbatch-{uuid.uuid4().hex[:8]}")
+        folder.mkdir()
+        try:
+            draft = folder / path.name
             yield draft
             if target.exists():
                 shutil.copymode(target, draft)
             draft.replace(target)
+        finally:
+            shutil.rmtree(folder, ignore_errors=True)
     except OSError as error:
-        raise InputError(f"{path}: cannot write: {error.strerror or error}") from error
+        raise _cannot_write(path, error) from error
 
 
 def write_text(path: Path, text: str, encoding: str = "utf-8") -> None:

@@ -2,7 +2,9 @@
 
 import atexit
 import gc
+import io
 import os
+import sys
 
 __all__ = ["main"]
 
@@ -10,6 +12,9 @@ __all__ = ["main"]
 def main() -> None:
     """Run the `flowbatch` command."""
     tune_process()
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # Windows redirects in a code page with no ℓ
     from .cli import app
 
     app(prog_name="flowbatch")

@@ -3,7 +3,6 @@
 import ctypes
 import functools
 import inspect
-import io
 import os
 import sys
 import warnings
@@ -58,7 +57,9 @@ def warn_once(warning: str) -> None:
 def unseen(warnings: Iterable[str]) -> tuple[str, ...]:
     """The warnings for a report on stdout: all, unless stderr has taken some to the same place."""
     with suppress(OSError):
-        if os.path.sameopenfile(sys.stdout.fileno(), sys.stderr.fileno()):
+        out, err = (os.fstat(stream.fileno()) for stream in (sys.stdout, sys.stderr))
+        is_one_file = out.st_ino != 0 and os.path.samestat(out, err)  # Windows numbers no pipe
+        if is_one_file or (sys.stdout.isatty() and sys.stderr.isatty()):
             return tuple(warning for warning in warnings if warning not in _warned)
     return tuple(warnings)
 
@@ -73,17 +74,14 @@ def keeping_stdout_clean() -> Iterator[None]:
         with redirect_stdout(sys.stderr):
             yield
     finally:
-        if sys.platform != "win32":
-            ctypes.CDLL(None).fflush(None)  # or C's buffer would reach stdout at exit
+        c_library = ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None)
+        c_library.fflush(None)  # or its buffer would reach stdout at exit
         os.dup2(real, 1)
         os.close(real)
 
 
 def _guarded(function: Callable[..., int], given: dict[str, Any]) -> int:
     _warned.clear()
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a legacy console has no ℓ
     try:
         from ..data import InputError, InputWarning
 

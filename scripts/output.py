@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..data import InputError
+from ..data.files import is_same_file
 from ..reports import gantt_chart, part_time_chart, print_report, write_report
 from ..reports.charts.part_times import why_no_part_times
 from ..reports.figures import require_chart_file, save_chart
@@ -17,7 +18,7 @@ def require_outputs(flags: OutputFlags, source: str | Path) -> None:
     """Refuse files that could not be written, before the solve and not after it."""
     for path in flags.out or ():
         require_report_file(path)
-        if path.resolve() == Path(source).resolve():
+        if is_same_file(path, source):
             raise InputError(f"{path}: this is the input, and would be overwritten")
     for chart in filter(None, (flags.gantt, flags.part_times)):
         require_chart_file(chart)

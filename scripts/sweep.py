@@ -11,7 +11,14 @@ from pathlib import Path
 from typing import Any
 
 from ..data import InputError
-from ..data.files import as_typed, never_a_formula, replacing, require_writable, write_csv
+from ..data.files import (
+    as_typed,
+    is_same_file,
+    never_a_formula,
+    replacing,
+    require_writable,
+    write_csv,
+)
 from ..reports.figures import require_chart_file, save_chart
 from ..reports.sweeps import RESULTS, WRITERS, sweep_chart
 from .command import BAD_INPUT, FOUND, INTERRUPTED, NONE_FOUND, say
@@ -81,7 +88,7 @@ def _require_outputs(jobs: list[Job], flags: SweepFlags) -> Path | None:
         if path.suffix.lower() not in (".csv", *WRITERS):
             raise InputError(f"{path}: a sweep is saved as .csv, {' or '.join(WRITERS)}")
         require_writable(path)
-        if any(Path(source).resolve() == path.resolve() for source in sources):
+        if any(is_same_file(path, source) for source in sources):
             raise InputError(f"{path}: this is a source, and would be overwritten")
     if flags.plot:
         require_chart_file(flags.plot)

@@ -22,6 +22,7 @@ from .sweep_plan import Job, failure, run_job
 
 Answers = Generator[tuple[Job, Row], None, None]
 CONNECT_SECONDS = 10
+MOST_ON_WINDOWS = 60  # workers: it can wait on no more pipes at once
 LOOK_SECONDS = 1.0  # between looks at how many workers a cluster has
 
 
@@ -31,6 +32,8 @@ def run_locally(jobs: list[Job], workers: int) -> Answers:
     Each worker has its own pipe, since in a `ProcessPoolExecutor` one death fails every job.
     A first job that a solver may refuse runs alone, so that the sweep can end before the others.
     """
+    if sys.platform == "win32":
+        workers = min(workers, MOST_ON_WINDOWS)
     forks = sys.platform == "linux" and threading.active_count() == 1
     if forks and jobs:
         _warm_up(jobs[0])

@@ -30,6 +30,7 @@ def test_the_papers_table_1(cli):
     assert rows.flow_time.tolist() == approx([value for _, value in TABLE_1.values()], rel=1e-5)
 
 
+@ON_POSIX
 def test_an_interrupted_sweep_resumes_and_solves_nothing_twice(cli, spawn):
     edit = written("edit.py", LOGS_AND_WAITS)
     flags = ["--vary", "parts=8,9,10,11", "--batches", 3, "--extend", edit, "--workers", 1]

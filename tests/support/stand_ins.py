@@ -11,7 +11,7 @@ from flowbatch.data import InputError
 from flowbatch.solvers import solve
 from flowbatch.solvers.backends.registry import find_executable
 
-ON_POSIX = pytest.mark.skipif(sys.platform == "win32", reason="the stand-ins are scripts")
+ON_POSIX = pytest.mark.skipif(sys.platform == "win32", reason="it runs a script, or sends SIGINT")
 POUNCE = "pounce()"
 _POUNCE = str(find_executable("pounce"))
 _PRELUDE = r'''
@@ -82,9 +82,8 @@ def stand_in(name, action=""):
     path = Path(name).absolute()
     path.parent.mkdir(parents=True, exist_ok=True)
     places = f"HOME, POUNCE = Path({str(Path.cwd())!r}), {_POUNCE!r}"
-    path.write_text(
-        f"#!{sys.executable} -IS\nfrom pathlib import Path\n{places}{_PRELUDE}\n{action}\n"
-    )
+    script = f"#!{sys.executable} -IS\nfrom pathlib import Path\n{places}{_PRELUDE}\n{action}\n"
+    path.write_bytes(script.encode())
     path.chmod(0o755)
     return path
 

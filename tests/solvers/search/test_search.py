@@ -8,6 +8,7 @@ from helpers import FORMULATIONS, case, small_shop, with_machines
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from pytest import approx
+from stand_ins import ON_POSIX
 
 from flowbatch.data import InputError, Instance, Machine, load_instance
 from flowbatch.model import check_schedule
@@ -148,6 +149,7 @@ def test_ctrl_c_in_python_gives_the_best_so_far():
 
 
 @pytest.mark.parametrize("solver", ["ipopt", "scip", "pounce"])
+@ON_POSIX
 def test_ctrl_c_at_the_terminal_gives_the_best_so_far(spawn, solver):
     flags = ["--due-date", 1e5, "--search", "all", "--solver", solver, "--json"]
     process = spawn("solve", "paper:12", *flags)
