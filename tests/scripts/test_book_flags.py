@@ -37,7 +37,7 @@ def test_a_sequence_and_a_new_due_date_are_planned_saved_and_reopened(cli):
 
 
 def test_evaluate_takes_sizes_and_sequence_in_the_order_made(cli):
-    flags = ("--operators", "Sew=2", "--transfer-time", "Saw=90 s")
+    flags = ("--operators", "Sew=2", "--transfer-time", "Saw=90 s", "--forget-when-closed")
     plan = cli("evaluate", *BOOK, *SEQUENCE, "--sizes", "4,2,4", *flags, "--json").json
     assert (plan["sizes"], plan["orders"]) == ([4, 2, 4], ["B=2", "A,1", "A,1"])
     saw, sew = plan["instance"]["machines"]
