@@ -63,7 +63,8 @@ def draw_gantt(result: Result, sheet: Sheet | None) -> "Figure":
         height = 0.8 + len(lanes) * (0.36 if len(lanes) < 20 else 0.25)
         wanted = math.ceil(schedule.batches / sheet.batches_in_a_strip)
         strips, width = max(min(wanted, int(sheet.most_height / height)), 1), sheet.width
-    columns = (sheet or PAGE).legend_columns
+    fits_one_row = sheet is None and not schedule.instance.orders and len(legend) <= 4
+    columns = len(legend) if fits_one_row else (sheet or PAGE).legend_columns
     margins = 0.55 + 0.22 * math.ceil(len(legend) / columns)
     figure, rows = new_figure(width, margins + strips * height, strips, share_x=False)
     timeline = Timeline(schedule, width - 1.2, strips)

@@ -114,7 +114,8 @@ def test_part_times_fall_in_a_batch_and_rise_in_a_break():
 
 def test_with_no_schedule_only_the_summaries_are_written(cli):
     flags = [f"--out=plan.{ending}" for ending in ("json", "csv", "xlsx", "html")]
-    assert cli("solve", CASES / "impossible-due-date.toml", *flags, "--gantt=g.png").code == 1
+    flags += ["--gantt=g.png", "--batches=3"]
+    assert cli("solve", CASES / "impossible-due-date.toml", *flags).code == 1
     assert {path.name for path in Path().iterdir()} == {"plan.json", "plan.xlsx", "plan.html"}
 
 
