@@ -67,8 +67,8 @@ def test_a_program_that_overruns_is_killed_with_no_talk_of_signals(windows, monk
     monkeypatch.setattr(process, "GRACE", 0.1)
     result = solve(SHOP, batches=2, executable=stand_in("couenne", "time.sleep(99)"), time_limit=1)
     assert (result.status, result.flow_time) == ("time_limit", approx(BEST))
-    assert "was killed" in result.warnings[-1]
-    assert "SIGINT" not in result.warnings[-1]
+    assert "was killed" in result.warnings[0]
+    assert "SIGINT" not in result.warnings[0]
 
 
 def test_a_crash_is_named_by_its_code():
