@@ -16,6 +16,7 @@ import pyomo.environ as pyo
 from ...data import InputError
 from ...data.text import read_bytes
 from ..equations.declare import Model
+from .imports import own_modules
 from .parameters import REQUIRED, Signature, Values, as_saved, like_default, recalled, signature_of
 from .residuals import errors_unlogged
 
@@ -173,10 +174,8 @@ class ExtensionFile:
         _Step.of(self).apply(m, {})
 
     def neighbours(self) -> list[bytes]:
-        """The text of each module beside this file that it imports by name."""
-        names = re.findall(rb"^\s*(?:from|import) +(\w+)", self.source, re.MULTILINE)
-        paths = (Path(self.path).with_name(f"{name.decode()}.py") for name in names)
-        return [read_bytes(path) for path in paths if path.is_file()]
+        """The text of each of the user's own modules that this file imports."""
+        return [module.text for module in own_modules(self.path, self.source).values()]
 
     def __reduce__(self) -> tuple[type, tuple[str, bytes]]:
         return type(self), (self.path, self.source)

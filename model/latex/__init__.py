@@ -9,6 +9,7 @@ import math
 from collections.abc import Iterable, Sequence
 
 import pyomo.environ as pyo
+from pyomo.common.log import LoggingIntercept
 
 from ...data import InputError
 from ...data.instance import require_batches
@@ -75,7 +76,8 @@ def typeset(
     def written(kind: type[Model], extend: Extension | None) -> Original:
         original = Original(model_around(start, forgetting, closures, kind))
         if extend:
-            extend(original.m)
+            with LoggingIntercept(module="pyomo"):  # which has had its say on the solvable model
+                extend(original.m)
         return original
 
     solvable = model_around(start, forgetting, closures)

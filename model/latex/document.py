@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 from .notation import prose
 
+UNBROKEN_LINES, UNBROKEN_ROWS = 10, 25  # an equation or a table of no more stays on one page
 _PREAMBLE = r"""\documentclass{article}
 \usepackage[a4paper,margin=22mm]{geometry}
 \usepackage{amsmath,amssymb,array,booktabs,longtable}
 \allowdisplaybreaks
 \setlength{\parindent}{0pt}
-\setlength{\parskip}{1ex}
+\setlength{\parskip}{1.5ex}
 \begin{document}
 \raggedright
 """
@@ -64,9 +65,10 @@ class Glossary:
             rf">{{\raggedright\arraybackslash}}p{{{w}\linewidth}}" for w in (0.17, 0.22, 0.55)
         )
         rows = (" & ".join(_latex(cell) for cell in row) + r" \\" for row in self._cells)
-        head = [rf"\begin{{longtable}}{{@{{}}{''.join(widths)}@{{}}}}", r"\toprule"]
-        head += [r"Symbol & In Pyomo & Meaning \\", r"\midrule", r"\endhead"]
-        return "\n".join([*head, *rows, r"\bottomrule", r"\end{longtable}"])
+        kind = "longtable" if len(self.rows) > UNBROKEN_ROWS else "tabular"
+        head = [rf"\begin{{{kind}}}{{@{{}}{''.join(widths)}@{{}}}}", r"\toprule"]
+        head += [r"Symbol & In Pyomo & Meaning \\", r"\midrule"]
+        return "\n".join([*head, *rows, r"\bottomrule", rf"\end{{{kind}}}"])
 
     def markdown(self) -> str:
         rows = ("| " + " | ".join(_markdown(cell) for cell in row) + " |" for row in self._cells)
@@ -81,9 +83,9 @@ class Equation:
     def latex(self) -> str:
         if len(self.lines) == 1:
             return f"\\begin{{equation*}}\n{self.lines[0]}{self._tag}\n\\end{{equation*}}"
-        lines = " \\\\\n".join(
-            [f"& {self.lines[0]}{self._tag}", *map("& {}".format, self.lines[1:])]
-        )
+        first, *rest = self.lines
+        ending = r"\\*" if len(rest) < UNBROKEN_LINES else r"\\"
+        lines = f" {ending}\n& ".join([f"& {first}{self._tag}", *rest])
         return f"\\begin{{align*}}\n{lines}\n\\end{{align*}}"
 
     def markdown(self) -> str:

@@ -66,6 +66,7 @@ class Reader:
         self._unchanged = original.changes().untouched
         self._was = {id(variable): state for variable, state in original.variables}
         self._families: dict[tuple[str, str, str], Family] = {}
+        self._read: dict[int, Node] = {}  # the symbol of each entry, by its id
         self._variables, self._disjuncts = ComponentSet(), ComponentSet()
         # The disjunctions are last, since only an indicator that is used elsewhere is written.
         entries = sorted(self._entries(symbols.m), key=lambda entry: entry.ctype is Disjunction)
@@ -157,8 +158,7 @@ class Reader:
         if not variable.is_continuous() and (domain := self._domain(variable)):
             self._add(variable, infix(r"\in", itself, domain), section, "", "Its domain.")
         ends = [variable._lb, variable._ub]
-        if name in PAPER_VARIABLES:
-            was = self._was[id(variable)]
+        if name in PAPER_VARIABLES and (was := self._was[id(variable)]).fixed_at is None:
             olds = [was.lower, was.upper]
             ends = [None if new is old else new for new, old in zip(ends, olds, strict=True)]
         if not variable.is_binary():
@@ -190,6 +190,8 @@ class Reader:
             return number(term.real) if "call" in kinds and len(kinds) > LONGEST_CONSTANT else found
         if not hasattr(term, "is_expression_type"):
             return number(float(term)) if hasattr(term, "__float__") else Node("member", str(term))
+        if id(term) in self._read:
+            return self._read[id(term)]
         has_a_name = term.is_component_type() and term.parent_block() is not None
         if has_a_name and term.ctype is not pyo.Objective:
             return self._symbol(term)
@@ -205,7 +207,7 @@ class Reader:
         if entry.ctype in (pyo.Var, pyo.BooleanVar):
             self._variables.add(entry)
         self.symbols.components.setdefault(name_of(entry), entry.parent_component())
-        return symbol(name_of(entry), index_of(entry))
+        return self._read.setdefault(id(entry), symbol(name_of(entry), index_of(entry)))
 
 
 def _operation(term: Any, args: list[Node]) -> Node:

@@ -13,7 +13,7 @@ from typing import NamedTuple, TypeVar
 
 from .families import Family
 from .indices import Indices, Letters
-from .notation import fresh
+from .notation import primed
 from .tracing import Index
 from .tree import Member, Node, added, coefficient, minus, multiplied, terms_of
 
@@ -52,8 +52,9 @@ class Differ(Exception):
 def statements(family: Family, indices: Indices) -> list[Statement]:
     rows = sorted(family.rows, key=lambda row: [(isinstance(m, str), m) for m in row[0]])
     is_regular = not family.is_a_list and {len(index) for index, _ in rows} == {len(family.letters)}
+    letters = _natural_letters(family, indices) if is_regular else []
     uses = [
-        Use(place, dict(zip(family.letters, index, strict=True)) if is_regular else {}, node)
+        Use(place, dict(zip(letters, index, strict=True)) if is_regular else {}, node)
         for place, (index, node) in enumerate(rows)
     ]
     waiting = [uses] if is_regular else _lettered(uses, indices)
@@ -66,6 +67,18 @@ def statements(family: Family, indices: Indices) -> list[Statement]:
             cases = _grouped(uses, [differ.cases.get(use.row) for use in uses])
             waiting += cases if len(cases) > 1 else [[use] for use in uses]
     return [found[row] for row in sorted(found)]
+
+
+def _natural_letters(family: Family, indices: Indices) -> list[str]:
+    """The index of a plain list is an i if it is a batch in every row, or a j if a machine."""
+    letters = list(family.letters)
+    for place in range(len(letters)):
+        if indices.symbols.is_of_a_plain_list(letters[place]):
+            kinds = {"i", "j"}
+            for index, node in family.rows:
+                kinds &= {kind for kind, member in _slots(node, indices) if member == index[place]}
+            letters[place] = primed(min(kinds), letters) if kinds else letters[place]
+    return letters
 
 
 def _lettered(rows: list[Use], indices: Indices) -> list[list[Use]]:
@@ -127,7 +140,7 @@ class _Unifier:
         raise Differ(uses, max(fits, key=lambda fit: fit.count(True)))
 
     def _number(self, uses: list[Use]) -> Node:
-        """The number, or data by the fewest letters that determine it."""
+        """The number, the letter that it equals, or data by the fewest letters that determine it."""
         letters = list(uses[0].letters)
         for chosen in (c for size in range(len(letters) + 1) for c in combinations(letters, size)):
             keys = [tuple(use.letters[letter] for letter in chosen) for use in uses]
@@ -139,6 +152,8 @@ class _Unifier:
         if not chosen:
             return uses[0].node
         index = tuple(Node("letter", letter) for letter in chosen)
+        if all(key == (value,) for key, value in table.items()):
+            return index[0]
         same = (node for node, own in self.data.items() if node.args == index and own == table)
         node = next(same, Node("data", len(self.data), index))
         self.data[node] = table
@@ -207,7 +222,7 @@ def _bindings(
             letters: list[str] = []
             for place in places:
                 taken = {*groups[0][0].letters, *letters}
-                letters.append(next(fresh(slots[0][0][place][0].rstrip("'"), taken)))
+                letters.append(primed(slots[0][0][place][0], taken))
             yield (
                 letters,
                 [

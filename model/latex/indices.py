@@ -21,7 +21,8 @@ class Indices:
     def __init__(self, symbols: Symbols) -> None:
         self.symbols, m = symbols, symbols.m
         self.m, self.has_items = m, len(m.ordered_items) > 1
-        self.order_of, self.previous = dict(m.order_of.items()), dict(m.previous.items())
+        self.order_of = dict(m.order_of.items()) if "order_of" in symbols.built_in else {}
+        self.previous = dict(m.previous.items())
         self.last = {"j": ("k", len(m.machines)), "i": ("N", len(m.batches))}
         self.sets = [
             (name, component)
@@ -84,7 +85,7 @@ class Indices:
 
     def _range(self, letter: str, rows: Sequence[Letters], sets: list[set[Any]]) -> Node | None:
         itself, is_constant = Node("letter", letter), all(own == sets[0] for own in sets)
-        if letter[0] == "i" and "batches_of" in self.symbols.built_in:
+        if letter[0] == "i" and self.order_of:
             orders = [self.order_of.get(next(iter(own)), "") for own in sets]
             pairs = zip(orders, sets, strict=True)
             if all(order and own == set(self.m.batches_of[order]) for order, own in pairs):

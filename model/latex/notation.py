@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from itertools import count
 
 # By the name of a component, without the _of of its form by batch or order.
@@ -115,3 +115,9 @@ def fresh(letters: str, taken: set[str]) -> Iterator[str]:
     """Those of `letters` that are not taken, and then the same with more and more primes."""
     candidates = (letter + "'" * primes for primes in count() for letter in letters)
     return (letter for letter in candidates if letter not in taken)
+
+
+def primed(letter: str, taken: Container[str]) -> str:
+    while letter in taken:
+        letter += "'"
+    return letter

@@ -89,7 +89,9 @@ class Printer:
                 return _after("- ", 0.8, self._operand(args[0], ("sum",)))
             case "product":
                 boxes = [self._operand(arg, ("sum", "sigma", "minus")) for arg in args[:-1]]
-                return joined([*boxes, self._operand(args[-1], ("sum", "minus"))], r" \, ", 0.2)
+                boxes.append(self._operand(args[-1], ("sum", "minus")))
+                has_words = any(box.latex.startswith(r"\mathit") for box in boxes)
+                return joined(boxes, r" \cdot ", 0.7) if has_words else joined(boxes, r" \, ", 0.2)
             case "fraction":
                 top, bottom = map(self.box, args)
                 width = max(top.width, bottom.width) + 0.3
@@ -136,7 +138,7 @@ class Printer:
 
     def _power(self, base: Node, exponent: Node) -> Box:
         left, right = self.box(base), self.box(exponent)
-        is_plain = base.kind in ("symbol", "data", "part", "number")
+        is_plain = base.kind in ("symbol", "data", "part", "number", "letter")
         if not is_plain or "^" in left.latex or "'" in left.latex.partition("_")[0]:
             left = _fenced(left)
         return Box(f"{left.latex}^{{{right.latex}}}", left.width + SCRIPT * right.width)

@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 from ..editing.kinds import enclosing
 from ..equations.declare import Model
 from ..equations.parameters import LINE_SYMBOLS
-from .notation import LETTERS, OTHER_LETTERS, SYMBOLS, fresh, word
+from .notation import LETTERS, OTHER_LETTERS, SYMBOLS, fresh, primed, word
 from .tracing import Index, TracedModel
 from .tree import Member
 
@@ -68,7 +68,7 @@ class Symbols(dict[str, Symbol]):
         letters: list[str] = []
         for part in _path(component):
             for letter in self._local_letters(part.parent_component()):
-                letters.append(next(fresh(letter, set(letters))))
+                letters.append(primed(letter, letters))
         return tuple(letters)
 
     def set_letters(self, members: Any) -> list[str]:
@@ -83,6 +83,9 @@ class Symbols(dict[str, Symbol]):
                 self._own_letters[owner, place] = letter
                 self.taken.add(letter)
         return [self._own_letters[owner, place] for place in range(width)]
+
+    def is_of_a_plain_list(self, letter: str) -> bool:
+        return any(own == letter for (owner, _), own in self._own_letters.items() if not owner)
 
     def _local_letters(self, component: Any) -> list[str]:
         if not component.is_indexed():

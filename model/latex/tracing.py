@@ -130,6 +130,7 @@ class TracedModel(Model):
 
     def add_component(self, name: str, component: Component) -> None:
         super().add_component(name, component)
+        self._values.pop(name, None)  # an edit may take a name that the shop leaves free
         if component.ctype is not pyo.Param or component.mutable:
             return
         if component.is_indexed():

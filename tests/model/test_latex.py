@@ -34,6 +34,7 @@ def irregular(m, gap=0.5, d=3):
             m.pairs.add(m.Q[i] <= m.Q[later] + d)
         m.pairs.add(m.T[1, i] <= 100 * i**0.5)
     m.pairs.add(m.B[1, 2] * m.Q[4] - (m.Q[1] - m.Q[3]) * 2 >= -1e-7)
+    m.near = pyo.Constraint(range(1, len(m.batches)), rule=lambda m, b: m.Q[b] + m.Q[b + 1] <= 40)
     m.no_pattern = pyo.Constraint(m.batches, rule=lambda m, i: m.Q[i] >= m.Q[i * i % 3 + 1] / 9)
     m.all_waits = pyo.Constraint(expr=sum(m.J.values()) <= pyo.exp(m.delta) * m.d / d)
     m.price = pyo.Param(m.machines, initialize=lambda m, j: j - 1)
@@ -141,6 +142,13 @@ def test_a_book_is_written_by_order():
     text = str(model_latex(case("orders/two-items"), sequence=MIXED))
     assert r"\sum_{i \in \mathcal{B}_{o}} Q_{i} = n_{o}, \qquad o \in \mathcal{O}" in text
     assert r"I_{j,i} = B_{j,i} - B_{j,\pi(i)} - T_{j,\pi(i)}" in text
+
+
+def test_lists_and_running_sums_are_written_once():
+    text = str(model_latex(small_shop(), 5, extend=irregular))
+    assert r"\sum_{i'=1}^{i} Q_{i'} \ge i \cdot \mathit{gap}, \qquad i = 1, \dots, N" in text
+    assert r"\qquad i = 1, \dots, N - 1,\; i' = i + 1, \dots, N" in text
+    assert r"Q_{i} + Q_{i+1} \le 40, \qquad i = 1, \dots, N - 1" in text
 
 
 def test_an_edit_has_its_docstring_and_what_it_replaced_is_left_out(cli):
