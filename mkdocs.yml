@@ -19,6 +19,8 @@ nav:
       - editing.md
       - solvers.md
       - export.md
+      - sweeps.md
+      - latex.md
   - Python:
       - python.md
       - api.md

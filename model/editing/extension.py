@@ -2,7 +2,6 @@
 
 import copy
 import hashlib
-import re
 import sys
 import traceback
 import types
