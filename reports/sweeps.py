@@ -1,6 +1,7 @@
 """A sweep as a chart and as tables: N and the objective against what was varied."""
 
 import math
+import textwrap
 from collections import defaultdict
 from collections.abc import Mapping
 from pathlib import Path
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 
 Row = dict[str, Any]
 Labels = Mapping[str, str]  # a user's own words, by column
+AXIS_WIDTH = 30  # characters that fit beside one of the two panels
 RESULTS = {
     "status": "Status",
     "batches": "Number of batches N",
@@ -88,7 +90,7 @@ def sweep_chart(rows: list[Row], varied: list[str], labels: Labels | None = None
         lower.plot(x, values, **style)
     upper.set_ylabel(words("batches"), **as_text())
     upper.yaxis.get_major_locator().set_params(integer=True, min_n_ticks=1)
-    lower.set_ylabel(words(measure), **as_text())
+    lower.set_ylabel(textwrap.fill(words(measure), AXIS_WIDTH), **as_text())
     lower.set_xlabel(words(across), **as_text())
     if not numeric:
         names = [label(place) for place in places]

@@ -248,7 +248,7 @@ def sweep(
     from .sweep_plan import plan_sweep
 
     jobs = plan_sweep(sources, study.vary or [], shop, model, solver, parse_sequence(sequence))
-    return run_sweep(jobs, study)
+    return run_sweep(jobs, study, shop.orders)
 
 
 @app.command()

@@ -28,14 +28,15 @@ from .sweep_plan import ANSWER, TAKEN, Job, failure, is_refusal
 from .workers import run_locally, run_on_dask
 
 
-def run_sweep(jobs: list[Job], flags: SweepFlags) -> int:
-    """Solve what the .csv does not hold yet, and return the exit code."""
-    table = _require_outputs(jobs, flags)
+def run_sweep(jobs: list[Job], flags: SweepFlags, orders: str | None) -> int:
+    """Solve what the .csv lacks, and return the exit code. `orders` is that of --orders."""
+    inputs = (path for job in jobs for path in (job.source, job.varied.get("orders", orders)))
+    table = _require_outputs(flags, {str(path) for path in inputs if path})
     if all(job.error for job in jobs):
         raise InputError(jobs[0].error)
     varied, parameters = _parameters(jobs)
     shown = _shown_columns(jobs, parameters, varied)
-    labels = flags.labels([*dict.fromkeys(["source", *shown, *RESULTS])])
+    labels = flags.labels([*dict.fromkeys(["source", *varied, *shown, *RESULTS])])
 
     answers = _resume(table, {job.key for job in jobs}) if table else {}
     todo = list({job.key: job for job in jobs if not job.error and job.key not in answers}.values())
@@ -81,9 +82,8 @@ def run_sweep(jobs: list[Job], flags: SweepFlags) -> int:
     return code
 
 
-def _require_outputs(jobs: list[Job], flags: SweepFlags) -> Path | None:
+def _require_outputs(flags: SweepFlags, sources: set[str]) -> Path | None:
     """Refuse a file that cannot be written, and return the .csv if there is one."""
-    sources = {job.source for job in jobs} | {str(job.varied.get("orders")) for job in jobs}
     for path in flags.out:
         if path.suffix.lower() not in (".csv", *WRITERS):
             raise InputError(f"{path}: a sweep is saved as .csv, {' or '.join(WRITERS)}")
@@ -143,7 +143,8 @@ def _shown_columns(jobs: list[Job], rows: list[Row], varied: list[str]) -> list[
         for name in row if job.instance else ["source"]:
             values[name][repr(job.varied)].add(str(row[name]))
     differing = [name for name, found in values.items() if max(map(len, found.values())) > 1]
-    return list(dict.fromkeys([*differing[:1], *varied, *differing[1:]]))
+    changing = [name for name in varied if len({str(row[name]) for row in rows}) > 1]
+    return list(dict.fromkeys([*differing[:1], *changing, *differing[1:]]))
 
 
 def _cell(value: Any) -> Any:

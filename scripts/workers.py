@@ -12,7 +12,7 @@ from contextlib import suppress
 from multiprocessing.connection import wait
 from typing import Any
 
-from ..data import InputError
+from ..data import InputError, load_instance
 from ..model.simulation import simulate
 from ..model.starts import first_plan
 from . import tune_process
@@ -36,7 +36,7 @@ def run_locally(jobs: list[Job], workers: int) -> Answers:
         workers = min(workers, MOST_ON_WINDOWS)
     forks = sys.platform == "linux" and threading.active_count() == 1
     if forks and jobs:
-        _warm_up(jobs[0])
+        _warm_up()
     context: Any = multiprocessing.get_context("fork" if forks else "spawn")
     waiting, processes = deque(jobs), dict[Any, Any]()
     running: dict[Any, Job] = {}
@@ -77,10 +77,10 @@ def run_locally(jobs: list[Job], workers: int) -> Answers:
             process.join()
 
 
-def _warm_up(job: Job) -> None:
+def _warm_up() -> None:
     """Load the compiled simulator once, so that each forked worker begins with it."""
-    assert job.instance is not None
-    simulate(job.instance, first_plan(job.instance, job.instance.min_batches))
+    instance = load_instance("paper:1")
+    simulate(instance, first_plan(instance, 1))
 
 
 def _serve(pipe: Any, inherited: list[Any]) -> None:

@@ -140,7 +140,7 @@ class _Unifier:
         raise Differ(uses, max(fits, key=lambda fit: fit.count(True)))
 
     def _number(self, uses: list[Use]) -> Node:
-        """The number, the letter that it equals, or data by the fewest letters that determine it."""
+        """The number, the letter that it equals, or data by the fewest letters that decide it."""
         letters = list(uses[0].letters)
         for chosen in (c for size in range(len(letters) + 1) for c in combinations(letters, size)):
             keys = [tuple(use.letters[letter] for letter in chosen) for use in uses]

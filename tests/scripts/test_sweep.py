@@ -76,6 +76,12 @@ def test_bad_usage_writes_nothing(cli, flags, message):
     assert not Path("s.csv").exists()
 
 
+def test_a_table_never_overwrites_the_orders(cli):
+    orders = written("book.csv", "name,parts,due_date\nA,5,900\n")
+    ran = cli("sweep", saved(small_shop("physical")), "--orders", orders, "--out", orders)
+    assert (ran.code, "this is a source" in ran.err) == (2, True)
+
+
 def test_one_machines_value_goes_before_that_of_all(cli):
     flags = ("--vary", "setup.2=1,50", "--vary", "setup=5", "--batches", 2, "--workers", 1)
     cli("sweep", saved(small_shop()), *flags, "--out", "study.csv")

@@ -1,6 +1,8 @@
 """Sweeps in local processes, and on a Dask cluster on loopback."""
 
 import socket
+import sys
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -10,6 +12,8 @@ from helpers import saved, small_shop, with_machines, written
 from pytest import approx
 from stand_ins import ON_POSIX, stand_in
 
+from flowbatch.scripts.flags import ModelFlags, ShopFlags, SolverFlags
+from flowbatch.scripts.sweep_plan import plan_sweep, run_job
 from flowbatch.solvers import solve
 
 LOOPBACK = {
@@ -45,6 +49,19 @@ def where(request):
 @cache
 def flow_time_with_last_batch(size):
     return solve(small_shop(), batches=2, extend=lambda m: m.Q[1].fix(size)).flow_time
+
+
+def test_a_module_that_the_edit_puts_on_the_path_is_in_the_key(monkeypatch):
+    monkeypatch.setattr("sys.path", sys.path.copy())
+    Path("elsewhere").mkdir()
+    text = "import sys; sys.path.append('elsewhere')\nimport far\ndef extend(m): pass"
+    flags, keys = ModelFlags(extend=[written("edit.py", text)]), set()
+    for size in (1, 2, 2):
+        written("elsewhere/far.py", f"SIZE = {size}")
+        (job,) = plan_sweep(["paper:1"], [], ShopFlags(), flags, SolverFlags())
+        keys.add(job.key)
+    assert (len(keys), list(job.edit.modules)) == (2, ["far"])
+    assert "this sweep has 0.0" in run_job(replace(job, version="0.0"))["message"]
 
 
 def test_a_row_is_never_reused_if_an_import_cannot_be_followed(cli):
