@@ -75,7 +75,7 @@ def _fill(api: ModuleType, problem: gp.Model, algebra: Algebra) -> list[gp.Var]:
 
     def as_variable(body: gp.NLExpr, lower: float = -math.inf, upper: float = math.inf) -> gp.Var:
         variable = problem.addVar(lower, upper)  # Gurobi takes a nonlinear row only as y = f(x)
-        problem.addConstr(variable == body)
+        problem.addGenConstrNL(variable, body)
         return variable
 
     for lower, body, upper in algebra.rows():

@@ -13,7 +13,7 @@ def branch_from(found: SearchHistory, settings: Settings, deadline: Deadline) ->
     history = SearchHistory(found.instance, settings, deadline)
     history.carry_on_from(found)
     history.solutions, history.incumbent = dict(found.solutions), found.incumbent
-    if history.ending == "time_limit":  # that was only the default's share of it
+    if history.ending == "time_limit" and history.is_one_model:  # no other was left untried
         history.ending = None
 
     starts = [start for start in found.ranked() if start.plan and start.status != "ruled_out"]

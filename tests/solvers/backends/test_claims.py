@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import time
+from importlib.metadata import version
 from pathlib import Path
 
 import pyomo.environ as pyo
@@ -168,6 +169,9 @@ def test_barons_licence_error_keeps_its_words():
     ],
 )
 def test_a_global_solver_run_as_a_local_one_proves_and_bounds_nothing(name, option):
+    if name == "gurobi" and int(version("gurobipy").partition(".")[0]) < 13:
+        pytest.skip("this Gurobi has no local mode")
+
     def two_wells(m):
         m.flow_time.deactivate()
         m.cost = pyo.Objective(expr=m.flow_time.expr - 200 / (1 + 100 * (m.Q[1] - 2) ** 2))
