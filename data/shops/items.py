@@ -12,12 +12,14 @@ from ..origins import Origin, Origins
 from ..readings import plain_item, plain_name
 from ..settling import BY_ITEM_KEYS, UNSTATED
 from ..tables import IGNORE
-from ..tables.cells import Line, area, quoted
+from ..tables.cells import Line, area, has_figure, quoted
 from ..tables.choices import flag
 from ..tables.ledger import Ledger
+from ..tables.measures import measure_of
 from ..tables.table import Entries, Row, several
 from ..tables.vocabulary import Heading, Rank
 from ..validation import nearest
+from .vocabularies import MACHINES, TIMES_BY_ITEM
 
 MachineRows = dict[str, Row]  # by item
 _WORDS_FOR_ALL = ("all", "all items", "any", "*")
@@ -95,6 +97,28 @@ def refuse_unknown_item_columns(machines: Entries, ordered: list[str]) -> None:
                 f"{column.label} seems to hold the items. Give {flag('item', column.cell)} or "
                 + flag(IGNORE, column.cell)
             )
+
+
+def refuse_a_column_for_an_item(machines: Entries, ordered: list[str]) -> None:
+    """If "Coat" or "Cycle time (coat)" were left out, coats would take another item's times."""
+    table, items = machines.table, set(map(plain_item, ordered))
+    for column in table.columns:
+        if column.heading or column.cell.alias or not has_figure(column.cells(table.lines)):
+            continue
+        title = plain_item(column.text)
+        if any(_is_a_time_of(item, title) for item in items if item in title):
+            raise table.ledger.error(
+                f"{column.label} seems to hold one item's times. {TIMES_BY_ITEM} To leave it "
+                f"out, give {flag(IGNORE, column.cell)}"
+            )
+
+
+def _is_a_time_of(item: str, title: str) -> bool:
+    """Whether `title` is the item, with nothing more than a unit or the name of a time."""
+    rest, count = re.subn(rf"(?<!\w){re.escape(item)}(?!\w)", "", title)
+    heading = MACHINES.parse(rest)
+    is_a_time = heading.column.timed if heading else not measure_of(rest).unknown
+    return bool(count) and is_a_time
 
 
 def rows_by_machine(machines: Entries) -> list[MachineRows]:

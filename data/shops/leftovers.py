@@ -52,7 +52,8 @@ def explain(ledger: Ledger, given: Collection[str], ordered: list[str], cells: L
             f"hours of one day, 'shifts, sat, 08:00-11:00'. {_flags(cells)}"
         )
     if heading:
-        return f"It has no value that {name} takes."
+        advice = " Give the hours, as in 12:00-12:30." if name in ("shifts", "breaks") else ""
+        return f"It has no value that {name} takes.{advice}"
     if label.text in Machine.model_fields:
         return "It is a key of each machine, so make it a column of their table."
     guess = SETTINGS.likely_meant(label.text, MISSPELT_LABEL, keys_only=True)

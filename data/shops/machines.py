@@ -12,13 +12,14 @@ from ..tables.ledger import Ledger
 from ..tables.measures import folded, mentions_measure
 from ..tables.sheets import open_ledger
 from ..tables.table import Entries, Row, find_table, read_entries
-from ..tables.vocabulary import Rank
+from ..tables.vocabulary import Rank, key
 from .asides import refuse_as_a_column, without_unreadable_asides
 from .leftovers import rows_of_settings
 from .settings import ALWAYS_MEANT, SETTINGS, find_settings
 from .vocabularies import MACHINES
 
 _TRAINED = r"\b(smv|sam|standard|std)\b"  # in the heading of a trained operator's time
+_STEPS = "(op|operation|step|routing)?(seq|sequence|step|op|operation)(no|nr|number)?"
 
 
 def looks_like_a_shop(path: Path, encoding: str | None) -> bool:
@@ -63,11 +64,20 @@ def remark_on_names(machines: Entries, rows: list[Row]) -> None:
             ledger.warn(f"{where}: what its name says of units is not applied.")
     if twice := [name for name, count in Counter(names).items() if count > 1]:
         ledger.warn(f"{twice[0]!r} stands more than once; each is read as a machine of its own.")
-    are_steps = (
-        names and all(map(str.isdecimal, names)) and machines.headings["name"].word != "name"
-    )
-    if are_steps and names != sorted(names, key=float):
-        ledger.warn("parts visit the machines in the order of the table, not of their numbers.")
+
+
+def remark_on_steps(machines: Entries, rows: list[Row]) -> None:
+    """Numbers such as 30, 10, 20, as names or under Seq, suggest another routing."""
+    for column in machines.table.columns:
+        is_of_names = column.name == "name" and machines.headings["name"].word != "name"
+        is_of_steps = re.fullmatch(_STEPS, key(column.text)) and not column.cell.alias
+        steps = [cell.text for cell in column.cells([row.line for row in rows])]
+        are_steps = (is_of_names or is_of_steps) and all(map(str.isdecimal, steps))
+        if are_steps and steps != sorted(steps, key=float):
+            machines.table.ledger.warn(
+                "parts visit the machines in the order of the table, not of their numbers in "
+                f"{column.label}. If those give the routing, sort the rows by them."
+            )
 
 
 def remark_on_trained_times(machines: Entries) -> None:

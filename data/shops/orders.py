@@ -124,7 +124,8 @@ def find_book(ledger: Ledger, given: Collection[str]) -> Table | None:
         if not required or has_figure(table.layout.header):
             continue
         if not header.merit.has_required:  # for reading it to say which column lacks
-            if is_a_list and table.named("order") and not set(given) & {*ORDER_KEYS, "orders"}:
+            needs_orders = not set(given) & {*ORDER_KEYS, "orders"}
+            if is_a_list and table.named("order", "item") and needs_orders:
                 return table
         elif set(given) >= set(ORDER_KEYS) and not all(each.literal for each in required):
             advice = "It is no order book, since the shop has parts and a due date of its own."

@@ -24,6 +24,7 @@ from .items import (
     is_by_item,
     item_settings,
     joined,
+    refuse_a_column_for_an_item,
     refuse_items_among,
     refuse_unknown_item_columns,
     rows_by_machine,
@@ -31,7 +32,7 @@ from .items import (
     with_items_spelt_as,
 )
 from .leftovers import explain, name_settings_elsewhere
-from .machines import read_machines, remark_on_names, remark_on_trained_times
+from .machines import read_machines, remark_on_names, remark_on_steps, remark_on_trained_times
 from .orders import Book, find_book, has_only_orders, read_orders
 from .setting_values import by_name, read_settings, settle_workdays
 from .settings import SETTINGS, find_settings, fits
@@ -76,6 +77,7 @@ def read_shop(
     ordered = list(dict.fromkeys(stated(overrides.get("orders", book and book.orders), "item")))
     machines = with_items_spelt_as(machines, ordered)
     by_item = is_by_item(machines, ordered, has_one_order="parts" in given)
+    refuse_a_column_for_an_item(machines, ordered)
     if not by_item:
         refuse_unknown_item_columns(machines, ordered)
     machines = _without_idle_columns(machines, by_item, bool(book) or "orders" in overrides)
@@ -108,7 +110,9 @@ def read_shop(
     fields, of_items = with_item_settings(fields, in_columns, [*listed, *ordered])
     origins |= of_items | (book.origins if book else {})
 
-    remark_on_names(machines, [next(iter(own.values())) for own in rows])
+    first_rows = [next(iter(own.values())) for own in rows]
+    remark_on_names(machines, first_rows)
+    remark_on_steps(machines, first_rows)
     remark_on_trained_times(machines)
     name_settings_elsewhere(ledger, sheet)
     ledger.close(partial(explain, ledger, {*fields, *overrides}, ordered))

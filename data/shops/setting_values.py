@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..dates import WEEK, parse_workdays, with_settled_dates
+from ..orders import ORDER_KEYS
 from ..shifts import shifts_by_day
 from ..tables import IGNORE
 from ..tables.cells import Line, area
@@ -114,7 +115,8 @@ def _value(setting: Setting, mark: str | None, doubts: list[str]) -> Any:
     if heading.column.kind == "date":
         return cell.value
     if not rest and setting.following.text.isdigit():
-        raise ValueError("has more than one value")
+        advice = "; for several orders, give a table with a row for each, not a column"
+        raise ValueError("has more than one value" + advice * (setting.name in ORDER_KEYS))
     if rest:
         measure = measure_of(rest[0].text)
         if heading.measure not in (Measure(), measure):

@@ -9,6 +9,7 @@ from .settings import SETTINGS
 ITEM_IN_A_SHOP = replace(ITEM, words=f"{ITEM.words}|part no|part number")  # timings count by these
 # Settings that may differ by item, and so may be a column of either table.
 OF_AN_ITEM = [replace(each, aside=True) for each in SETTINGS.columns if each.name in BY_ITEM_KEYS]
+TIMES_BY_ITEM = "Times that differ by item need a column item, and a row for each machine and item."
 ORDERS = Vocabulary(
     Column(
         "order",
@@ -55,6 +56,7 @@ MACHINES = Vocabulary(
         "setup time|changeover|changeover time|c/o|c/o time|setting time|make ready|"
         "make ready time|rüstzeit",
         required=True,
+        if_several=TIMES_BY_ITEM,
     ),
     Column(
         "unit_time",
@@ -63,6 +65,7 @@ MACHINES = Vocabulary(
         "op time|piece time|part time|time per part|time per piece|time per unit|standard time|"
         "std time|smv|sam|stückzeit|zykluszeit",
         required=True,
+        if_several=TIMES_BY_ITEM,
     ),
     Column("learning", "number", "learning gradient|learning exponent|learning index"),
     Column("learning_rate", "rate", "learning curve|learning curve rate|learn rate"),

@@ -54,8 +54,8 @@ class Cell:
 
     @property
     def blank(self) -> bool:
-        """Empty, or a mark for nothing."""
-        return self.empty or self.text.lower() in _NOTHING
+        """Empty, a mark for nothing, or a rule such as Markdown has under a header."""
+        return self.empty or self.text.lower() in _NOTHING or not self.text.strip(":-")
 
     @property
     def is_figure(self) -> bool:

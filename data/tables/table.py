@@ -18,7 +18,7 @@ from .measures import measure_of
 from .rows import entry_lines
 from .totals import without_totals
 from .values import heading_doubt, mark_of, value_of
-from .vocabulary import ITEM, Heading, Rank, Vocabulary
+from .vocabulary import ITEM, Heading, Rank, Vocabulary, key
 
 PERHAPS_MEANT = 0.7  # a heading this near to that of an absent column gets a "did you mean"
 
@@ -191,7 +191,7 @@ def _without_rivals(table: Table) -> Table:
                 cells = [cell.emptied() for cell in cells]
             raise table.ledger.error(
                 f"the column {name} is given twice, as {best.text!r} and {rivals[0].text!r}. "
-                f"Give {offer(name, cells)}"
+                f"{_if_several(table, name)}Give {offer(name, cells)}"
             )
         for rival in rivals:
             cause = f"It is a second column for {name}, beside {best.text!r}."
@@ -217,7 +217,15 @@ def _require_columns(table: Table) -> None:
             )
     for name in table.vocabulary.missing(present):
         flags = offer(name, [column.cell for column in unknown])
-        raise table.ledger.error(f"the column {name} is missing. To say which it is, give {flags}")
+        advice = _if_several(table, name) if len(unknown) > 1 else ""
+        raise table.ledger.error(
+            f"the column {name} is missing. {advice}To say which it is, give {flags}"
+        )
+
+
+def _if_several(table: Table, name: str) -> str:
+    advice = table.vocabulary.words[key(name)][0].if_several
+    return advice and f"{advice} "
 
 
 def _account_for_other_columns(table: Table) -> None:

@@ -52,7 +52,8 @@ class Column:
     `words` are its other headings, between bars. `fallbacks` are vaguer ones, which serve only
     where no other column does. A table with this column can do without the column `instead_of`.
     The heading of an `aside` is often there for people, over other things than its values. So
-    a near miss is no reason to refuse a table, and nor is a second such column.
+    a near miss is no reason to refuse a table, and nor is a second such column. `if_several` is
+    the advice for a table in which more than one column could be this one.
     """
 
     name: str
@@ -62,6 +63,7 @@ class Column:
     required: bool = False
     instead_of: str = ""
     aside: bool = False
+    if_several: str = ""
 
     @property
     def timed(self) -> bool:

@@ -67,6 +67,7 @@ def with_one_source_of_times(table: Table) -> Table:
     chosen = [group for group in sources if any(map(_is_chosen, group))]
     source = next(filter(None, chosen + sources), [])
     if not source:
+        _refuse_unknown_stamps(table)
         return table
     keep = table.named("start", "date") if source[0].name == "end" else []
     others = table.named("time", "start", "end", "date", "running_total")
@@ -108,6 +109,23 @@ def _without_clocks(table: Table) -> Table:
                 f"{flag('time', column.cell)}"
             )
     return table
+
+
+def _refuse_unknown_stamps(table: Table) -> None:
+    """A column such as "Scanned at" is not to be offered as one of durations."""
+    unknown = table.unknown_numbers()
+    clocks = [
+        column
+        for column in unknown
+        if _are_times_of_day(column, table.lines) and ":" in column.cells(table.lines)[0].text
+    ]
+    if clocks:
+        keys = ("start", "end") if len(clocks) > 1 else ("end",)
+        flags = " ".join(flag(key, each.cell) for key, each in zip(keys, clocks, strict=False))
+        raise table.ledger.error(
+            f"the column time is missing. For times of day, give {flags}. For durations, give "
+            + offer("time", [column.cell for column in unknown])
+        )
 
 
 def _is_a_clock(column: TableColumn, candidates: list[TableColumn], lines: list[Line]) -> bool:

@@ -358,3 +358,47 @@ def test_names_that_suggest_parallel_stations_point_to_operators(names, hinted):
     machines = [{"name": name, "setup": 1, "unit_time": 1} for name in names]
     shop = Instance(formulation="physical", parts=5, due_date=99, machines=machines)
     assert ("as one machine with operators =" in said(shop)) == hinted
+
+
+@pytest.mark.parametrize(
+    "headings", ["Shirt,Coat", "Cycle time shirt,Cycle time coat", "C/T (shirt),C/T (coat)"]
+)
+def test_a_column_for_each_item_is_refused_with_the_form_that_is_read(headings):
+    path = written(
+        "table.csv",
+        f"{SETTINGS}name,setup,{headings}\nCut,10,1,2\nSew,6,5,9\n\n{ORDERS}",
+    )
+    for column in (None, {"unit_time (min)": "C4"}):
+        with pytest.raises(InputError, match="a column item, and a row for each machine and item"):
+            load_instance(path, column=column)
+    shop = load_instance(path, column={"unit_time (min)": "C4", "ignore": "D4"})
+    assert shop.machines[1].unit_time == 5
+
+
+def test_a_column_that_only_mentions_an_item_is_left_out():
+    shop = load_instance(
+        written(
+            "table.csv",
+            f"{SETTINGS}name,setup,unit_time,Coat hooks\nCut,1,1,4\n\n{ORDERS}",
+        )
+    )
+    assert any("'Coat hooks' is left out" in remark for remark in remarks(shop))
+
+
+@pytest.mark.parametrize("rows", ["Qty,20,10\nDue,2027-03-02,2027-03-03", "Due,90,120\nQty,20,10"])
+def test_orders_turned_sideways_are_refused_with_the_form_that_is_read(rows):
+    with pytest.raises(InputError, match="several orders, give a table with a row for each"):
+        load_instance(
+            written(
+                "table.csv",
+                f"{SETTINGS}name,setup,unit_time\nCut,10,1\n\nOrder,A,B\n{rows}\n",
+            )
+        )
+
+
+def test_a_book_of_items_with_an_unknown_heading_for_parts_offers_the_flag():
+    orders = "Style,Total,Delivery date\nshirt,40,2027-03-05\ncoat,50,2027-03-08\n"
+    path = written("table.csv", f"{SETTINGS}{MACHINES}\n{orders}")
+    with pytest.raises(InputError, match='--column parts="Total"'):
+        load_instance(path)
+    assert load_instance(path, column={"parts": "Total"}).parts == 90

@@ -472,3 +472,28 @@ def test_the_same_labels_are_applied_where_they_can_be():
     assert few.machines[0].experience == 5
     with pytest.raises(InputError, match="experience: must be a number"):
         load_instance(written("slip.csv", ORDER + with_column("Experience", 500, "lots")))
+
+
+@pytest.mark.parametrize("heading", ["Seq", "Op #", "Step no", "Operation"])
+@pytest.mark.parametrize(("steps", "is_odd"), [((30, 10), True), ((5, 10), False)])
+@pytest.mark.filterwarnings("ignore::flowbatch.data.InputWarning")
+def test_steps_that_are_out_of_order_get_a_warning(heading, steps, is_odd):
+    rows = "{},Saw,4,2\n{},Drill,3,1\n".format(*steps)
+    path = written("table.csv", f"{heading},Machine,setup,unit_time\n{rows}")
+    shop = load_instance(path, parts=6, due_date=900)
+    assert any("order of the table" in remark for remark in remarks(shop)) == is_odd
+
+
+@pytest.mark.parametrize("rule", ["---", ":---:", "------:"])
+def test_a_markdown_table_is_read(rule):
+    text = f"| name | setup | unit_time |\n|{rule}|{rule}|{rule}|\n| Saw | 4 | 2 |\n"
+    shop = load_instance(written("table.csv", text), parts=6, due_date=900, formulation="physical")
+    assert [(m.name, m.setup, m.unit_time) for m in shop.machines] == [("Saw", 4, 2)]
+    assert not remarks(shop)
+
+
+@pytest.mark.filterwarnings("ignore::flowbatch.data.InputWarning")
+def test_a_break_given_by_its_length_is_told_the_form():
+    path = written("table.csv", "Lunch,30 min\n\nname,setup,unit_time\nSaw,4,2\n")
+    shop = load_instance(path, parts=6, due_date=900)
+    assert any("Give the hours, as in 12:00-12:30" in remark for remark in remarks(shop))

@@ -221,3 +221,17 @@ def test_operators_at_one_station_are_fitted_apart():
 def test_a_refusal_names_the_cause(text, message):
     with pytest.raises(InputError, match=f"^t.csv: .*{message}"):
         read(text)
+
+
+@pytest.mark.parametrize("start", ["", "In,"])
+def test_stamps_under_unknown_headings_are_offered_as_stamps(start):
+    rows = [f"08:0{n}:00," * bool(start) + f"08:0{n}:50" for n in range(6)]
+    path = written(
+        "table.csv",
+        "\n".join([f"Part,{start}Out", *(f"{n},{r}" for n, r in enumerate(rows, 1))]),
+    )
+    with pytest.raises(InputError) as refusal:
+        read_timings(path)
+    flags = shlex.split(re.search(r"times of day, give (.*?)\. ", str(refusal.value))[1])
+    (readings,) = read_timings(path, column=parse_columns(flags[1::2])).operators
+    assert set(readings.times) == {50 if start else 60}
