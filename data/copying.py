@@ -15,7 +15,7 @@ from .by_item import ByItem, entries, for_item, mapped
 from .changes import Changes
 from .errors import InputError, InputWarning, warn
 from .fields import Record
-from .files import TABLE_ENDINGS, is_same_file, replacing, require_writable
+from .files import DOCUMENT_ENDINGS, TABLE_ENDINGS, is_same_file, replacing, require_writable
 from .instance import Instance
 from .machine import Machine
 from .shops.rewriting import rewrite_table, write_table
@@ -56,7 +56,7 @@ def open_shop(source: str | Path, column: Choices | None = None) -> Original:
 
 def require_shop_file(target: Path, *inputs: str | Path) -> None:
     """Refuse a destination that is of no known kind, cannot be written, or is one of `inputs`."""
-    if target.suffix.lower() not in (".toml", ".json", *TABLE_ENDINGS):
+    if target.suffix.lower() not in DOCUMENT_ENDINGS + TABLE_ENDINGS:
         raise InputError(f"{target}: a shop is a .toml, .json, .csv, .tsv, .txt or .xlsx file")
     require_writable(target)
     if any(is_same_file(target, each) for each in inputs):
@@ -76,7 +76,8 @@ def write_copy(shop: Original, changes: Changes, target: Path) -> None:
     new = changes.settings | {"machines": machines}
     wanted = validated(Instance, shop.instance.model_dump() | new, str(target))
     ending = target.suffix.lower()
-    with replacing(target) as draft, _quietly():
+    quietly = warnings.catch_warnings(action="ignore", category=InputWarning)  # heard already
+    with replacing(target) as draft, quietly:
         afresh = draft.with_name(f"afresh{ending}")
         _transcribe(shop, fields, afresh)
         is_of_its_kind = Path(shop.source).suffix.lower() == ending
@@ -97,11 +98,6 @@ def write_copy(shop: Original, changes: Changes, target: Path) -> None:
         losses = [f"the layout of {shop.source} cannot hold the values, so this has a plain one."]
     for loss in losses:
         warn(f"{target}: {loss}")
-
-
-def _quietly() -> warnings.catch_warnings:
-    """For reading a shop again, whose warnings have been heard."""
-    return warnings.catch_warnings(action="ignore", category=InputWarning)
 
 
 def _in_unit(machine: Machine, unit: str | None) -> dict[str, Any]:

@@ -11,10 +11,9 @@ from pathlib import Path
 from .errors import InputError
 
 WORKBOOK_ENDINGS = (".xlsx", ".xlsm")
+DOCUMENT_ENDINGS = (".toml", ".json")
 TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".tab", *WORKBOOK_ENDINGS)
-_FORMULA = re.compile(
-    r"'*\s*[=+@-]"
-)  # with apostrophes too, so that `as_typed` can undo the escape
+_FORMULA = re.compile(r"'*\s*[=+@-]")  # with apostrophes too, so that `as_typed` can undo them
 
 
 def require_writable(path: Path) -> None:

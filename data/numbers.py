@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 
 from .errors import TwoReadings
 
@@ -32,11 +33,9 @@ def parse_number(cell: str | float, mark: str | None) -> float:
         own = _own_mark(text) or "."
     group = re.escape("," if own == "." else ".")
     pattern = rf"[+-]?(\d*|[1-9]\d{{0,2}}({group}\d{{3}})+)({re.escape(own)}\d*)?([eE][+-]?\d+)?"
-    try:
-        if re.fullmatch(pattern, text):
+    if re.fullmatch(pattern, text):
+        with suppress(ValueError):  # a sign or a mark alone fits the pattern
             return float(re.sub(group, "", text).replace(",", "."))
-    except ValueError:
-        pass
     raise ValueError(f"must be a number (got {cell[:60]!r})")
 
 

@@ -23,11 +23,8 @@ CALENDAR_KEYS = ("start_date", "shifts", "breaks", "workdays", "holidays")
 PHYSICAL_KEYS = ("start_date", "orders", "bundle", "forget_when_closed")
 BY_ITEM_KEYS = ("deterioration", "min_batch", "max_batch", "bundle")
 UNSTATED = {  # for an item that has no value, where other items have
-    **{
-        key: field.default for key, field in Machine.model_fields.items() if not field.is_required()
-    },
-    **{"learning_rate": 1, "deterioration": 0, "min_batch": 1, "max_batch": None, "bundle": None},
-}
+    key: field.default for key, field in Machine.model_fields.items() if not field.is_required()
+} | {"learning_rate": 1, "deterioration": 0, "min_batch": 1, "max_batch": None, "bundle": None}
 
 
 def selected(shop: "Instance") -> dict[str, Any]:

@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING, Any
 from .by_item import for_item
 from .dates import with_settled_dates
 from .errors import InputError, noting_warnings
-from .files import TABLE_ENDINGS
+from .files import DOCUMENT_ENDINGS, TABLE_ENDINGS
 from .instance import BY_NAME, Instance, amended
 from .orders import ORDER_KEYS, needs_reading
 from .origins import Origins, origin_of
 from .paper import DATA_SETS, paper_instance
 from .settling import items_of
 from .tables import IGNORE, Choices
-from .text import read_json, read_toml
+from .text import read_document
 from .validation import Location, in_words
 
 if TYPE_CHECKING:
@@ -55,6 +55,11 @@ class ShopFile:
     def may_lack_orders(self) -> bool:
         """A table, or a shop by item, may leave them to the command line. Others must be whole."""
         return bool(self.table or self.items)
+
+    def refuse_missing(self, but: str = "") -> None:
+        for name in self.missing:
+            if name != but:
+                raise InputError(f"{self.source}: {name}: is missing; give {_as_flag(name)}")
 
     def instance(self, **stand_ins: Any) -> Instance:
         return amended(self.fields | stand_ins, self.overrides, self.warnings, self._place)
@@ -128,18 +133,15 @@ def load_instance(
             may be a list, a DataFrame or a file, and takes the place of `parts` and `due_date`.
     """
     shop = read_source(source, encoding=encoding, column=column, **overrides)
-    if shop.missing and shop.may_lack_orders:
-        raise InputError(
-            f"{source}: {shop.missing[0]}: is missing; give {_as_flag(shop.missing[0])}"
-        )
+    if shop.may_lack_orders:
+        shop.refuse_missing()
     return shop.instance()
 
 
 def load_for_any_date(source: str | Path, **options: Any) -> Instance:
     """As `load_instance`, for a due date that is yet to be found: the source need not give one."""
     shop = read_source(source, **options)
-    if lacking := [name for name in shop.missing if name != "due_date"]:
-        raise InputError(f"{source}: {lacking[0]}: is missing; give {_as_flag(lacking[0])}")
+    shop.refuse_missing(but="due_date")
     return shop.instance(**shop.stand_ins())
 
 
@@ -197,14 +199,12 @@ def _read_document(source: str, encoding: str | None) -> dict[str, Any]:
         if number not in map(str, DATA_SETS):
             raise InputError(f"{source}: the paper's data sets are paper:1 to paper:16")
         return paper_instance(int(number)).model_dump()
-    path = Path(source)
-    ending = path.suffix.lower()
-    if ending not in (".toml", ".json"):
+    if Path(source).suffix.lower() not in DOCUMENT_ENDINGS:
         raise InputError(
             f"{source}: a source is a .toml, .json, .csv, .tsv, .txt or .xlsx file, "
             "or paper:1 to paper:16"
         )
-    fields = read_toml(path, encoding) if ending == ".toml" else read_json(path, encoding=encoding)
+    fields = read_document(Path(source), encoding)
     if not isinstance(fields, dict):
         raise InputError(f"{source}: must hold one object, with parts, due_date and machines")
     if "status" in fields and "instance" in fields:

@@ -1,7 +1,5 @@
 """A starter file for a planner's own shop."""
 
-import csv
-import io
 import json
 import re
 import tomllib
@@ -11,7 +9,7 @@ from typing import Any
 
 from .errors import InputError
 from .files import replacing, write_text
-from .shops.rewriting import machine_table, order_table
+from .shops.rewriting import machine_table, order_table, save_text
 
 
 def write_starter(path: Path, with_orders: bool = False) -> None:
@@ -26,9 +24,7 @@ def write_starter(path: Path, with_orders: bool = False) -> None:
     elif ending == ".json":
         write_text(path, json.dumps(fields, indent=2, default=str) + "\n")
     elif ending in (".csv", ".tsv", ".txt"):
-        table = io.StringIO()
-        csv.writer(table, delimiter="," if ending == ".csv" else "\t").writerows(_rows(text))
-        write_text(path, table.getvalue())
+        save_text(_rows(text), path)
     elif ending == ".xlsx":
         import openpyxl
         from openpyxl.styles import Alignment

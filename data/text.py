@@ -1,6 +1,5 @@
 """Read bytes and text as people save them. This is the one place where input is decoded."""
 
-import codecs
 import json
 import re
 import tomllib
@@ -11,12 +10,6 @@ from typing import Any
 from .errors import InputError, warn
 
 MAX_BYTES = 5_000_000  # a shop of 200 machines takes 20 kB
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
@@ -56,7 +49,10 @@ def read_text(path: Path, limit: int = MAX_BYTES, encoding: str | None = None) -
     return text
 
 
-def read_toml(path: Path, encoding: str | None = None) -> dict[str, Any]:
+def read_document(path: Path, encoding: str | None = None) -> Any:
+    """The content of a TOML or a JSON file."""
+    if path.suffix.lower() != ".toml":
+        return read_json(path, encoding=encoding)
     text = read_text(path, encoding=encoding)
     try:
         with suppress(tomllib.TOMLDecodeError):
@@ -83,9 +79,9 @@ def read_json(path: Path, limit: int = MAX_BYTES, encoding: str | None = None) -
 
 
 def _likely_encodings(content: bytes) -> list[str]:
-    for mark, name in _MARKS:
-        if content.startswith(mark):
-            return [name]
+    marked = json.detect_encoding(content)  # of any text; these two names mean a byte order mark
+    if marked in ("utf-16", "utf-32"):
+        return [marked]
     head = content[:400]
     if head.count(0) > len(head) / 4:  # UTF-16 with no mark
         return ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]

@@ -14,3 +14,8 @@ def runs(numbers: Iterable[int]) -> str:
 def listed(words: Sequence[str]) -> str:
     """As in "a, b and c"."""
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def several(places: Sequence[str]) -> str:
+    """As in "row 5 and 2 more"."""
+    return places[0] + f" and {len(places) - 1} more" * (len(places) > 1)

@@ -31,7 +31,7 @@ def without_unreadable_asides(table: Table) -> Table:
     """A column such as Operators may hold names, or a manning of 0.5. It is then left out."""
     for column in table.columns:
         heading = column.heading
-        if heading is None or not column.is_aside or heading.rank == Rank.CHOSEN:
+        if heading is None or not column.is_aside or heading.chosen:
             continue
         cells = column.cells(table.lines)
         fault = next(filter(None, (_fault(cell, heading) for cell in cells)), "")
@@ -87,16 +87,9 @@ def leave_out_asides(
     if "time_unit" in loose and unit_named(fields["time_unit"]) not in TIME_UNITS:
         leave_out("time_unit", "it is not s, min or h")
     if "start_date" in loose and not dated:
-        units = {unit_of(value) for machine in machines for value in machine.values()}
-        if not physical:
-            leave_out("start_date", _NOT_PHYSICAL)
-        elif not (given("time_unit") or units.intersection(MILLISECONDS)):
-            leave_out("start_date", "a calendar needs time_unit: s, min or h")
-        else:
-            try:
-                parse_start(fields["start_date"])
-            except ValueError as error:
-                leave_out("start_date", str(error))
+        cause = _why_no_calendar(fields, given("time_unit")) if physical else _NOT_PHYSICAL
+        if cause:
+            leave_out("start_date", cause)
     for name in (*CALENDAR_KEYS[1:], "days_off"):
         if name in loose and not given("start_date"):
             leave_out(name, "there is no start_date")
@@ -105,6 +98,17 @@ def leave_out_asides(
         if is_aside and not physical:
             leave_out(name, _NOT_PHYSICAL)
     _remark_on_counts(ledger, machines, {name: labels[name] for name in loose})
+
+
+def _why_no_calendar(fields: dict[str, Any], time_unit: str | None) -> str:
+    units = {unit_of(value) for machine in fields["machines"] for value in machine.values()}
+    if not (time_unit or units.intersection(MILLISECONDS)):
+        return "a calendar needs time_unit: s, min or h"
+    try:
+        parse_start(fields["start_date"])
+    except ValueError as error:
+        return str(error)
+    return ""
 
 
 def _remark_on_counts(

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 
-from ..by_item import ALL
+from ..by_item import ALL, one_if_alike
 from ..errors import InputError
 from ..origins import Origin, Origins
 from ..readings import plain_item, plain_name
@@ -16,9 +16,10 @@ from ..tables.cells import Line, area, has_figure, quoted
 from ..tables.choices import flag
 from ..tables.ledger import Ledger
 from ..tables.measures import measure_of
-from ..tables.table import Entries, Row, several
-from ..tables.vocabulary import Heading, Rank
+from ..tables.table import Entries, Row
+from ..tables.vocabulary import Heading
 from ..validation import nearest
+from ..words import several
 from .vocabularies import MACHINES, TIMES_BY_ITEM
 
 MachineRows = dict[str, Row]  # by item
@@ -38,7 +39,7 @@ class ItemSetting:
 
 def origin_in(entries: Entries, rows: list[Row], key: str) -> Origin:
     """Where these rows give `key`."""
-    ledger, cells = entries.table.ledger, [row.cells[key] for row in rows]
+    ledger, cells = entries.ledger, [row.cells[key] for row in rows]
     return Origin(
         f"{ledger.path}: {rows[0].place}", ledger.sheet_prefix(cells[0].sheet) + area(cells)
     )
@@ -62,7 +63,7 @@ def is_by_item(machines: Entries, ordered: list[str], has_one_order: bool) -> bo
     """Whether a column of items tells rows apart. It may only number them, or name the product."""
     if "item" not in machines.headings:
         return False
-    if ordered or machines.headings["item"].rank == Rank.CHOSEN:
+    if ordered or machines.headings["item"].chosen:
         return True
     pairs = [(row.values.get("name"), row.values.get("item")) for row in machines.rows]
     names, items = ({pair[side] for pair in pairs} for side in (0, 1))
@@ -123,7 +124,7 @@ def _is_a_time_of(item: str, title: str) -> bool:
 
 def rows_by_machine(machines: Entries) -> list[MachineRows]:
     """The rows of each machine, in routing order. An empty name is the one above it."""
-    ledger, rows = machines.table.ledger, machines.rows
+    ledger, rows = machines.ledger, machines.rows
     if rows and "name" not in rows[0].values:
         raise ledger.error(f"{rows[0].place}: name: is missing, and a table by item needs it")
     if unnamed := [row.place for row in rows if "name" not in row.values]:
@@ -161,7 +162,7 @@ def joined(
     records, origins = [], Origins()
     for number, rows in enumerate(groups):
         first = next(iter(rows.values()))
-        origins["machines", number] = Origin(f"{machines.table.ledger.path}: {first.place}")
+        origins["machines", number] = Origin(f"{machines.ledger.path}: {first.place}")
         items = every_item if ALL in rows else list(rows)
         record = {}
         for key in [key for key in machines.headings if key not in ("item", *BY_ITEM_KEYS)]:
@@ -230,14 +231,14 @@ def _table(key: str, values: dict[str, Any], items: list[str]) -> Any:
 
 def _plain_if_alike(value: Any, items: list[str]) -> Any:
     is_whole_table = isinstance(value, dict) and len(value) == len(items)
-    return value[items[0]] if is_whole_table and len(set(value.values())) == 1 else value
+    return one_if_alike(value) if is_whole_table else value
 
 
 def _remark_on_near_misses(machines: Entries, unordered: set[str], unlisted: set[str]) -> None:
     spellings = {item.lower(): item for item in unordered}
     for item in sorted(unlisted):
         if guess := nearest(item, spellings, MISSPELT_ITEM):
-            machines.table.ledger.warn(
+            machines.ledger.warn(
                 f"the item {item!r} has no rows of its own, and takes those for all items. "
                 f"Did you mean {spellings[guess]!r}?"
             )

@@ -2,17 +2,16 @@
 
 import re
 from collections import Counter
-from dataclasses import replace
 from pathlib import Path
 
 from ..tables.cells import quoted
 from ..tables.choices import flag
-from ..tables.layout import best_header, known_columns
+from ..tables.layout import best_header
 from ..tables.ledger import Ledger
 from ..tables.measures import folded, mentions_measure
 from ..tables.sheets import open_ledger
 from ..tables.table import Entries, Row, find_table, read_entries
-from ..tables.vocabulary import Rank, key
+from ..tables.vocabulary import key
 from .asides import refuse_as_a_column, without_unreadable_asides
 from .leftovers import rows_of_settings
 from .settings import ALWAYS_MEANT, SETTINGS, find_settings
@@ -27,7 +26,7 @@ def looks_like_a_shop(path: Path, encoding: str | None) -> bool:
     for sheet in open_ledger(path, MACHINES, encoding).sheets:
         header = best_header(sheet, MACHINES)
         lines = list(zip(*sheet.rows, strict=True)) if header.transposed else sheet.rows
-        columns = known_columns(list(lines[header.number]), MACHINES) if lines else []
+        columns = MACHINES.columns_in(lines[header.number]) if lines else []
         names = [column.name for column in columns] + [s.name for s in find_settings(sheet.rows)]
         if "setup" in names or "due_date" in names:
             return True
@@ -46,13 +45,12 @@ def read_machines(ledger: Ledger) -> Entries:
             )
     settings = find_settings(table.layout.sheet.rows)
     numbers = [cell for each in settings if each.heading.column.numeric for cell in each.cells]
-    table = replace(table, lines=[line for line in table.lines if not table.is_note(line)])
-    return read_entries(without_unreadable_asides(table), numbers)
+    return read_entries(without_unreadable_asides(table.without_notes()), numbers)
 
 
 def remark_on_names(machines: Entries, rows: list[Row]) -> None:
     """`rows` are the first of each machine."""
-    ledger = machines.table.ledger
+    ledger = machines.ledger
     names = [row.values["name"] for row in rows if "name" in row.values]
     for row in rows:
         where = f"{row.place} ({quoted(row.line)})"
@@ -74,21 +72,21 @@ def remark_on_steps(machines: Entries, rows: list[Row]) -> None:
         steps = [cell.text for cell in column.cells([row.line for row in rows])]
         are_steps = (is_of_names or is_of_steps) and all(map(str.isdecimal, steps))
         if are_steps and steps != sorted(steps, key=float):
-            machines.table.ledger.warn(
+            machines.ledger.warn(
                 "parts visit the machines in the order of the table, not of their numbers in "
                 f"{column.label}. If those give the routing, sort the rows by them."
             )
 
 
 def remark_on_trained_times(machines: Entries) -> None:
-    ledger, heading = machines.table.ledger, machines.headings["unit_time"]
+    ledger, heading = machines.ledger, machines.headings["unit_time"]
     learners = [
         row.values.get("name", row.place)
         for row in machines.rows
         if row.values.get("learning")
         or row.values.get("learning_rate") not in (None, 1, 100, "100.0%")
     ]
-    if learners and heading.rank != Rank.CHOSEN and re.search(_TRAINED, folded(heading.text)):
+    if learners and not heading.chosen and re.search(_TRAINED, folded(heading.text)):
         ledger.warn(
             f"{heading.text!r} is read as unit_time, a novice's time for the first part, which "
             f"the learning curve of {', '.join(dict.fromkeys(learners)):.80} then cuts. If it is a "

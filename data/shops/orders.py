@@ -8,9 +8,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ..dates import looks_like_date, with_settled_dates
+from ..dates import with_settled_dates
 from ..errors import InputError, warn
-from ..files import TABLE_ENDINGS
+from ..files import DOCUMENT_ENDINGS, TABLE_ENDINGS
 from ..orders import ORDER_DATES, ORDER_KEYS, require_few_orders, stated
 from ..origins import Origin, Origins
 from ..readings import plain_item
@@ -23,8 +23,7 @@ from ..tables.ledger import Ledger
 from ..tables.sheets import best_reading, open_ledger, sheet_of_columns
 from ..tables.table import Entries, Table, find_table, read_entries
 from ..tables.values import time_of_day
-from ..tables.vocabulary import Rank
-from ..text import read_json, read_toml
+from ..text import read_document
 from ..words import listed
 from . import hours
 from .asides import without_unreadable_asides
@@ -92,15 +91,14 @@ def has_only_orders(path: Path, encoding: str | None) -> bool:
     with warnings.catch_warnings(action="ignore"):  # they are heard when the file is read
         ledger = open_ledger(path, ORDERS, encoding)
     cells = (cell for sheet in ledger.sheets for row in sheet.rows for cell in filled(row))
-    headings = filter(None, map(MACHINES.heading, cells))
-    has_times = any(heading.column.required for heading in headings)
-    return not has_times and find_book(ledger, given=ORDER_KEYS[:1]) is not None
+    has_times = any(column.required for column in MACHINES.columns_in(cells))
+    return not has_times and find_book(ledger, given=["parts"]) is not None
 
 
 def divide_choices(choices: Choices) -> tuple[Choices, Choices]:
     """Those for a table of orders, and those for its shop. What suits both goes with both."""
     require_known_keys(choices, ORDERS, MACHINES, SETTINGS)
-    own = {key for key in choices if (found := ORDERS.parse(key)) and found.rank == Rank.KEY}
+    own = {key for key in choices if ORDERS.is_key(key)}
     return (
         {key: choices[key] for key in choices if key in own or key == IGNORE},
         {key: choices[key] for key in choices if key not in own or MACHINES.parse(key)},
@@ -151,7 +149,7 @@ def read_orders(table: Table, other_numbers: Iterable[Cell] = ()) -> Book:
         orders.append({_KEYS[key]: row.values[key] for key in keys})
         origins["orders", number] = Origin(f"{ledger.path}: {row.place}")
         origins |= {("orders", number, _KEYS[key]): origin_in(entries, [row], key) for key in keys}
-    chosen = {key for key, heading in entries.headings.items() if heading.rank == Rank.CHOSEN}
+    chosen = {key for key, heading in entries.headings.items() if heading.chosen}
     return Book(orders, origins, True, tuple(item_settings(entries)), frozenset(chosen))
 
 
@@ -165,7 +163,7 @@ def _explain(ledger: Ledger, ordered: list[str], cells: Line) -> str:
 def _table_at(ledger: Ledger, sheet: Sheet, top: int) -> Table:
     header_row = sheet.rows[top][0].row
     table = find_table(ledger, ORDERS, lambda rows: rows_of_settings(rows) - {header_row}, sheet)
-    return replace(table, lines=[line for line in table.lines if not table.is_note(line)])
+    return table.without_notes()
 
 
 def _with_times_of_day(table: Table) -> Table:
@@ -188,18 +186,14 @@ def _with_times_of_day(table: Table) -> Table:
 
 
 def _is_day_and_time(cells: Line) -> bool:
-    day, clock = cells[:2]
-    return day.is_date and ":" not in _day(day) and time_of_day(clock) is not None
+    date, clock = cells[:2]
+    return date.is_date and ":" not in date.day and time_of_day(clock) is not None
 
 
 def _with_time_joined(line: Line, place: int) -> Line:
-    day, clock = line[place : place + 2]
-    both = day if clock.blank else replace(day, value=f"{_day(day)} {hours.clock_text(clock)}")
+    date, clock = line[place : place + 2]
+    both = date if clock.blank else replace(date, value=f"{date.day} {hours.clock_text(clock)}")
     return [*line[:place], both, clock.emptied(), *line[place + 2 :]]
-
-
-def _day(cell: Cell) -> str:
-    return cell.text.removesuffix(" 00:00:00")
 
 
 def _without_masses(table: Table) -> Table:
@@ -212,8 +206,8 @@ def _without_masses(table: Table) -> Table:
 
 def _remark_on_midnights(entries: Entries) -> None:
     cells = [row.cells["due_date"] for row in entries.rows]
-    if cells and all(looks_like_date(cell.value) and _day(cell) != cell.text for cell in cells):
-        entries.table.ledger.warn(
+    if cells and all(cell.is_date and cell.day != cell.text for cell in cells):
+        entries.ledger.warn(
             "every due date is at 00:00, and so before that day's work. If the orders are due by "
             "the end of their days, give the dates with no time."
         )
@@ -228,21 +222,19 @@ def _ledger_of_frame(frame: Any, choices: Choices | None, optional: Collection[s
     if any(frame.index.names):
         frame = frame.reset_index()
     sheet = sheet_of_columns(frame)
-    for place in range(len(frame.columns)):
-        moments = [row[place].value for row in sheet.rows if isinstance(row[place].value, datetime)]
-        if all(isinstance(each, datetime) and each.time() == time() for each in moments):
-            for row in sheet.rows:
-                if isinstance(moment := row[place].value, datetime):
-                    row[place] = replace(row[place], value=moment.date())
+    for place, cells in enumerate(zip(*sheet.rows, strict=True)):
+        moments = {n: c.value for n, c in enumerate(cells) if isinstance(c.value, datetime)}
+        if all(moment.time() == time() for moment in moments.values()):
+            for n, moment in moments.items():
+                sheet.rows[n][place] = replace(cells[n], value=moment.date())
     readings = [with_choices([sheet], choices)]
     return best_reading(Path("orders"), readings, ORDERS, choices, optional)
 
 
 def _read_document(path: Path, encoding: str | None) -> Book:
-    ending = path.suffix.lower()
-    if ending not in (".toml", ".json"):
+    if path.suffix.lower() not in DOCUMENT_ENDINGS:
         raise InputError(f"{path}: orders are a .toml, .json, .csv, .tsv, .txt or .xlsx file")
-    content = read_toml(path, encoding) if ending == ".toml" else read_json(path, encoding=encoding)
+    content = read_document(path, encoding)
     fields = content if isinstance(content, dict) else {"orders": content}
     if "orders" not in fields:
         raise InputError(f"{path}: orders: is missing")

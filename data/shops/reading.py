@@ -17,6 +17,7 @@ from ..tables.cells import Line, Sheet, area
 from ..tables.choices import require_known_keys
 from ..tables.sheets import open_ledger
 from ..tables.table import Entries
+from ..tables.vocabulary import Heading
 from .asides import leave_out_asides, refuse_as_a_column
 from .common_unit import apply_note_on_units, share_the_unit
 from .items import (
@@ -82,17 +83,7 @@ def read_shop(
         refuse_unknown_item_columns(machines, ordered)
     machines = _without_idle_columns(machines, by_item, bool(book) or "orders" in overrides)
 
-    found = find_settings(ledger.unread(sheet).rows)
-    for setting in found:
-        if setting.name in BY_ITEM_KEYS:  # a row holds for every item
-            refuse_items_among(ledger, setting.with_label, ordered)
-    settings = by_name(ledger, found)
-    labels = {name: group[0].heading for name, group in settings.items()}
-    fields = read_settings(ledger, settings, machines.mark)
-    cells = {name: [c for each in group for c in each.cells] for name, group in settings.items()}
-    cells |= apply_note_on_units(machines.table, fields)
-    if "days_off" in fields:
-        cells["workdays"] = cells.get("workdays", []) + cells["days_off"]
+    fields, labels, cells = _read_own_settings(machines, ordered)
     # Until they are joined, each row stands for a machine, and takes any change to its values.
     fields["machines"] = [row.values for row in machines.rows]
     fields |= {"orders": book.orders} if book else {}
@@ -117,14 +108,33 @@ def read_shop(
     name_settings_elsewhere(ledger, sheet)
     ledger.close(partial(explain, ledger, {*fields, *overrides}, ordered))
     fields = with_settled_dates(fields)
-    return ShopTable(fields, origins, machines, rows, cells, ledger.ignored_areas())
+    return ShopTable(fields, origins, machines, rows, cells, ledger.ignored)
 
 
 def _read_own_book(machines: Entries, given: Collection[str]) -> Book | None:
-    table = find_book(machines.table.ledger, given)
-    numeric = [key for key, heading in machines.headings.items() if heading.column.numeric]
-    numbers = [row.cells[key] for row in machines.rows for key in numeric]
+    table = find_book(machines.ledger, given)
+    numeric = [column for column in machines.table.columns if column.is_numeric]
+    numbers = [row.line[column.place] for row in machines.rows for column in numeric]
     return read_orders(table, numbers) if table else None
+
+
+def _read_own_settings(
+    machines: Entries, ordered: list[str]
+) -> tuple[dict[str, Any], dict[str, Heading], dict[str, Line]]:
+    """The value, the label and the cells of each setting on the sheet of the machines."""
+    ledger = machines.ledger
+    found = find_settings(ledger.unread(machines.table.layout.sheet).rows)
+    for setting in found:
+        if setting.name in BY_ITEM_KEYS:  # a row holds for every item
+            refuse_items_among(ledger, setting.with_label, ordered)
+    settings = by_name(ledger, found)
+    labels = {name: group[0].heading for name, group in settings.items()}
+    fields = read_settings(ledger, settings, machines.mark)
+    cells = {name: [c for each in group for c in each.cells] for name, group in settings.items()}
+    cells |= apply_note_on_units(machines.table, fields)
+    if "days_off" in fields:
+        cells["workdays"] = cells.get("workdays", []) + cells["days_off"]
+    return fields, labels, cells
 
 
 def _names_of_settings(sheet: Sheet) -> list[str]:
@@ -137,7 +147,7 @@ def _names_of_settings(sheet: Sheet) -> list[str]:
 
 def _without_idle_columns(machines: Entries, by_item: bool, has_orders: bool) -> Entries:
     """Without the columns that mean something only beside items or orders, where there are none."""
-    ledger, causes = machines.table.ledger, {}
+    ledger, causes = machines.ledger, {}
     if not by_item:
         causes["item"] = "no order names an item"
     for key in BY_ITEM_KEYS if not (by_item or has_orders) else ():

@@ -40,7 +40,7 @@ def write_table(fields: dict[str, Any], items: list[str], target: Path) -> None:
                 _set(workbook.worksheets[0].cell(number, column), value)
         workbook.save(target)
     else:
-        _save_text(rows, "," if target.suffix.lower() == ".csv" else "\t", target)
+        save_text(rows, target)
 
 
 def machine_table(fields: dict[str, Any], items: list[str]) -> list[list[Any]]:
@@ -95,7 +95,7 @@ def rewrite_table(
         row = rows[number - 1]
         row += [""] * (column - len(row))
         row[column - 1] = _as_text(value, mark)
-    _save_text(rows, separator, target)
+    save_text(rows, target, separator)
     return []
 
 
@@ -170,7 +170,8 @@ def _as_text(value: Any, mark: str) -> str:
     return figures.replace(".", mark) + words
 
 
-def _save_text(rows: list[list[Any]], separator: str, target: Path) -> None:
+def save_text(rows: list[list[Any]], target: Path, separator: str = "") -> None:
+    separator = separator or ("," if target.suffix.lower() == ".csv" else "\t")
     text = io.StringIO()
     csv.writer(text, delimiter=separator).writerows(map(_as_safe_text, row) for row in rows)
     write_csv(target, text.getvalue())

@@ -110,8 +110,7 @@ def _list(setting: Setting) -> list[str]:
 def _value(setting: Setting, mark: str | None, doubts: list[str]) -> Any:
     heading, (cell, *rest) = setting.heading, setting.cells
     if cell.is_date and heading.column.kind in ("date", "moment"):
-        day = cell.text.removesuffix(" 00:00:00")
-        return f"{day} {hours.clock_text(rest[0])}" if rest else cell.value
+        return f"{cell.day} {hours.clock_text(rest[0])}" if rest else cell.value
     if heading.column.kind == "date":
         return cell.value
     if not rest and setting.following.text.isdigit():

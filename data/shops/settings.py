@@ -151,7 +151,7 @@ def _is_meant(heading: Heading, after: Line) -> bool:
     """Whether a label is a setting even if the next cell is no fitting value."""
     column = heading.column
     is_its_name = heading.rank == Rank.KEY and column.name in ALWAYS_MEANT
-    is_exact = heading.rank == Rank.CHOSEN or heading.text == column.name or is_its_name
+    is_exact = heading.chosen or heading.text == column.name or is_its_name
     return is_exact and (column.kind != "list" or bool(_items(column, after)))
 
 

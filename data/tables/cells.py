@@ -11,7 +11,7 @@ from ..dates import looks_like_date
 
 MAX_ROWS, MAX_COLUMNS = 2000, 256
 DASHES = ("-", "–", "—", "--")
-_NOTHING = ("", *DASHES, "n/a", "na", "nan", "nat", "none", "null")
+_NOTHING = (*DASHES, "n/a", "na", "nan", "nat", "none", "null")
 _FIGURE = re.compile(r"'?[+−-]?[.,]?\d[\d.,:'’\s]*(e[+-]?\d+)?(%|‰|[^\W\d_]+\b[\w\s./:]*)?", re.I)
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A)(?!\d)")  # but not "#3" or "#REF!"
 
@@ -47,6 +47,11 @@ class Cell:
     @property
     def text(self) -> str:
         return f"{self.value:.15g}" if isinstance(self.value, float) else str(self.value)
+
+    @property
+    def day(self) -> str:
+        """The text of a date, without a time of midnight."""
+        return self.text.removesuffix(" 00:00:00")
 
     @property
     def empty(self) -> bool:

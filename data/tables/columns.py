@@ -44,6 +44,14 @@ class TableColumn:
         return bool(self.heading and self.heading.column.aside)
 
     @property
+    def is_numeric(self) -> bool:
+        return bool(self.heading and self.heading.column.numeric)
+
+    @property
+    def is_chosen(self) -> bool:
+        return bool(self.heading and self.heading.chosen)
+
+    @property
     def is_unknown(self) -> bool:
         """Whether it has a heading of which nothing is known, or has been said."""
         return bool(self.title) and not (self.heading or self.cause or self.cell.alias)

@@ -63,7 +63,7 @@ def find_layout(
     rows, top = sheet.rows, header.number
     if header.transposed:
         rows = _turned(rows, top, vocabulary, other_rows(rows))
-    if not known_columns(rows[top], vocabulary):
+    if not vocabulary.columns_in(rows[top]):
         raise ledger.error(_no_header(vocabulary, _over_numbers(rows, top)))
     span = slice(None) if header.transposed else _span(rows, top, vocabulary)
     others = set() if header.transposed else other_rows([row[: span.stop] for row in rows])
@@ -100,10 +100,6 @@ def best_header(sheet: Sheet, vocabulary: Vocabulary) -> Header:
         counts = [len(_over_numbers(rows, number)) for number in range(len(rows))]
         return Header(Merit(False, False, 0, max(counts)), counts.index(max(counts)))
     return best
-
-
-def known_columns(line: Line, vocabulary: Vocabulary) -> list[Column]:
-    return [heading.column for cell in line if (heading := vocabulary.heading(cell))]
 
 
 def offer(name: str, headings: Line) -> str:
@@ -168,7 +164,7 @@ def _turned(rows: list[Line], labels: int, vocabulary: Vocabulary, others: set[i
     while adjoins(last) and is_a_labelled_row(rows[last + 1]):
         last += 1
     inside = [list(row) for row in rows[first : last + 1]]
-    columns = known_columns([row[labels] for row in inside], vocabulary)
+    columns = vocabulary.columns_in(row[labels] for row in inside)
     lacks_names = all(column.kind != "name" for column in columns)
     while not lacks_names and adjoins(first - 1) and has_several_values(rows[first - 1]):
         first -= 1
@@ -209,7 +205,7 @@ def _span(rows: list[Line], top: int, vocabulary: Vocabulary) -> slice:
     seen: list[Column] = []
     for block in blocks:
         cells = [header[place] for place in block]
-        columns = known_columns(cells, vocabulary)
+        columns = vocabulary.columns_in(cells)
         if not vocabulary.missing(columns) and not vocabulary.missing(seen):
             break
         if vocabulary.heads_its_neighbour(cells):

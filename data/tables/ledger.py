@@ -22,7 +22,7 @@ class Ledger:
 
     def __init__(self, path: Path, sheets: list[Sheet]) -> None:
         self.path, self.sheets = path, sheets
-        self._ignored: list[str] = []
+        self.ignored: tuple[str, ...] = ()  # the areas of comments, and of what is to be ignored
         self._entered: set[Position] = set()
         self._advice: dict[Position, str] = {}
         self._applied: Line = []
@@ -46,11 +46,7 @@ class Ledger:
     def ignore(self, cells: Iterable[Cell]) -> None:
         cells = filled(cells)
         self._enter(cells)
-        self._ignored += [area(cells)] if cells else []
-
-    def ignored_areas(self) -> tuple[str, ...]:
-        """Where the comments stand, and what the user has chosen to ignore."""
-        return tuple(self._ignored)
+        self.ignored += (area(cells),) if cells else ()
 
     def warn(self, message: str) -> None:
         warn(f"{self.path}: {message}")

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
+from ..words import several
 from . import IGNORE
 from .cells import Cell, Line, Sheet, filled, has_figure, quoted
 from .choices import flag
@@ -18,7 +19,7 @@ from .measures import measure_of
 from .rows import entry_lines
 from .totals import without_totals
 from .values import heading_doubt, mark_of, value_of
-from .vocabulary import ITEM, Heading, Rank, Vocabulary, key
+from .vocabulary import ITEM, Heading, Vocabulary, key
 
 PERHAPS_MEANT = 0.7  # a heading this near to that of an absent column gets a "did you mean"
 
@@ -50,11 +51,14 @@ class Table:
         kept = [c.left_out(cause) if c.place in places else c for c in self.columns]
         return replace(self, columns=kept)
 
+    def without_notes(self) -> "Table":
+        return replace(self, lines=[line for line in self.lines if not self.is_note(line)])
+
     def is_note(self, line: Line) -> bool:
         """Whether `line` gives no value, as the title of a section does not."""
         names = [line[c.place] for c in self.columns if c.kind == "name" or c.name == ITEM.name]
         is_for_an_item = len(filled(names)) > 1  # and so may give no more than an aside
-        numeric = [c for c in self.columns if c.heading and c.heading.column.numeric]
+        numeric = [c for c in self.columns if c.is_numeric]
         places = [c.place for c in numeric if is_for_an_item or not c.is_aside]
         is_one_text = len(filled(line)) == 1 and not has_figure(line)
         needs_more = len(self.vocabulary.required) > 1
@@ -80,6 +84,10 @@ class Entries:
     headings: dict[str, Heading]
     mark: str | None
 
+    @property
+    def ledger(self) -> Ledger:
+        return self.table.ledger
+
 
 def find_table(
     ledger: Ledger,
@@ -101,8 +109,7 @@ def read_entries(table: Table, other_numbers: Iterable[Cell] = ()) -> Entries:
     ledger, layout = table.ledger, table.layout
     columns = [column for column in table.columns if column.heading]
     headings = {column.name: column.heading for column in columns if column.heading}
-    numbers = [column for column in columns if headings[column.name].column.numeric]
-    cells = [cell for column in numbers for cell in column.cells(table.lines)]
+    cells = [cell for column in columns if column.is_numeric for cell in column.cells(table.lines)]
     mark = mark_of([*cells, *other_numbers], layout.sheet.separator)
     ledger.apply(cell for line in layout.under for cell in line if cell.blank)
     for column in columns:
@@ -118,10 +125,6 @@ def read_entries(table: Table, other_numbers: Iterable[Cell] = ()) -> Entries:
     for doubt, places in doubts.items():
         ledger.warn(f"{several(places)}: {doubt}.")
     return Entries(table, rows, headings, mark)
-
-
-def several(places: list[str]) -> str:
-    return places[0] + f" and {len(places) - 1} more" * (len(places) > 1)
 
 
 def _row(table: Table, line: Line, mark: str | None, doubts: dict[str, list[str]]) -> Row:
@@ -195,7 +198,7 @@ def _without_rivals(table: Table) -> Table:
             )
         for rival in rivals:
             cause = f"It is a second column for {name}, beside {best.text!r}."
-            if best.heading and best.heading.rank != Rank.CHOSEN:
+            if not best.is_chosen:
                 cause += f" To read it instead, give {flag(name, rival.cell)}."
             table = table.without([rival], cause)
     return table

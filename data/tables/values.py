@@ -28,7 +28,8 @@ def value_of(cell: Cell, heading: Heading, mark: str | None, doubts: list[str]) 
     kind = heading.column.kind
     if kind == "name":
         return None if cell.empty or cell.text in DASHES else cell.text
-    if cell.blank or is_skipped(cell, heading):
+    is_skipped = kind in ("reading", "stamp") and re.fullmatch(_SKIPPED, cell.text.lower())
+    if cell.blank or is_skipped:
         return None
     if not heading.column.numeric:
         return cell.text
@@ -46,11 +47,6 @@ def value_of(cell: Cell, heading: Heading, mark: str | None, doubts: list[str]) 
     except TwoReadings as error:
         flags = (_flag_for(heading, measure) for measure in error.measures)
         raise ValueError(f"{error}. Or give {' or '.join(flags)}") from None
-
-
-def is_skipped(cell: Cell, heading: Heading) -> bool:
-    may_be = heading.column.kind in ("reading", "stamp")
-    return may_be and bool(re.fullmatch(_SKIPPED, cell.text.lower()))
 
 
 def heading_doubt(heading: Heading) -> str:

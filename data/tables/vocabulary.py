@@ -5,6 +5,7 @@ the other, or it names no column. Unknown words inside brackets stay in `Measure
 """
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from functools import lru_cache
@@ -96,9 +97,14 @@ class Heading:
     cell: Cell = field(default_factory=Cell)
 
     @property
+    def chosen(self) -> bool:
+        """Whether --column has named it."""
+        return self.rank == Rank.CHOSEN
+
+    @property
     def literal(self) -> bool:
         """Whether it is spelt as the key is, as "start_date" is and "Start date" is not."""
-        return self.rank == Rank.CHOSEN or self.text.startswith(self.column.name)
+        return self.chosen or self.text.startswith(self.column.name)
 
 
 class Vocabulary:
@@ -133,6 +139,10 @@ class Vocabulary:
         heading = self.parse(cell.value)
         return heading and replace(heading, cell=cell)
 
+    def columns_in(self, cells: Iterable[Cell]) -> list[Column]:
+        """The columns that these cells name."""
+        return [heading.column for cell in cells if (heading := self.heading(cell))]
+
     def missing(self, present: list[Column]) -> list[str]:
         """The required columns for which none of these stands."""
         served = {name for column in present for name in (column.name, column.instead_of)}
@@ -142,16 +152,18 @@ class Vocabulary:
         """Whether `cells` are the header of the neighbour, if perhaps with a column unknown."""
         if self.neighbour is None:
             return False
-        own, theirs = (
-            {found.column for cell in cells if (found := vocabulary.heading(cell))}
-            for vocabulary in (self, self.neighbour)
-        )
+        own, theirs = self.columns_in(cells), set(self.neighbour.columns_in(cells))
         is_theirs = len(theirs) > 1 and any(column.required for column in theirs)
         return is_theirs and not any(column.required for column in own)
 
     def is_word(self, text: str) -> bool:
         """Whether `text` is a known name, whatever its brackets say."""
         return key(text) in self.words
+
+    def is_key(self, text: str) -> bool:
+        """Whether `text` names a column by its key, as "unit_time (s)" does."""
+        heading = self.parse(text)
+        return heading is not None and heading.rank == Rank.KEY
 
     def likely_meant(
         self, text: str, cutoff: float = MISSPELT, keys_only: bool = False
@@ -208,7 +220,7 @@ class Vocabulary:
             ):
                 continue
             measure = _measure_for(column, rest)
-            if column.timed and not measure.unit and _is_unit(word):  # as SMV and Seconds are
+            if column.timed and not measure.unit and measure_of(word).unit:  # SMV, or Seconds
                 measure = _measure_for(column, f"{word} {rest}")
             return Heading(column, measure, rank, word, text)
         return None
@@ -266,10 +278,6 @@ def _may_follow(column: Column, rest: str) -> bool:
         return False
     holds_times = column.timed or column.kind in ("list", "date", "stamp")
     return holds_times or not re.search(r"\btimes?\b", rest)
-
-
-def _is_unit(word: str) -> bool:
-    return measure_of(word).unit is not None
 
 
 def _measure_for(column: Column, text: str) -> Measure:

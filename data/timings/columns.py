@@ -10,7 +10,7 @@ from ..tables.columns import TableColumn
 from ..tables.layout import offer
 from ..tables.table import Table
 from ..tables.values import magnitude, time_of_day
-from ..tables.vocabulary import ITEM, Column, Rank
+from ..tables.vocabulary import ITEM, Column
 from .cycles import PREFIX
 
 COLUMNS = (
@@ -64,7 +64,7 @@ def with_one_source_of_times(table: Table) -> Table:
     table = _without_clocks(table)
     cycles = [column for column in table.columns if column.name.startswith(PREFIX)]
     sources = [cycles, *map(table.named, ("time", "end", "running_total"))]
-    chosen = [group for group in sources if any(map(_is_chosen, group))]
+    chosen = [group for group in sources if any(column.is_chosen for column in group)]
     source = next(filter(None, chosen + sources), [])
     if not source:
         _refuse_unknown_stamps(table)
@@ -84,14 +84,10 @@ def mostly_rises(values: list[float]) -> bool:
     return len(values) >= FEWEST_IN_A_TREND and is_steady
 
 
-def _is_chosen(column: TableColumn) -> bool:
-    return column.heading is not None and column.heading.rank == Rank.CHOSEN
-
-
 def _without_clocks(table: Table) -> Table:
     """A column headed "Time" may hold the time of day, or a stopwatch that runs on."""
     candidates = table.named("time")
-    if any(map(_is_chosen, candidates)):
+    if any(column.is_chosen for column in candidates):
         return table
     clocks = [column for column in candidates if _is_a_clock(column, candidates, table.lines)]
     if len(clocks) < len(candidates):

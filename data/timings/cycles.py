@@ -83,7 +83,7 @@ def _is_a_header_of_cycles(
     cycles: dict[Cell, re.Match[str]], header: Line, under: list[Line], vocabulary: Vocabulary
 ) -> bool:
     def names(cells: Line) -> set[str]:
-        return {found.column.name for cell in cells if (found := vocabulary.heading(cell))}
+        return {column.name for column in vocabulary.columns_in(cells)}
 
     first, found = next(iter(cycles.items()))
     is_transposed = "time" in names([cell for row in under for cell in row[: first.column - 1]])

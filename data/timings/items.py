@@ -7,8 +7,8 @@ from ..by_item import ALL
 from ..readings import plain_item
 from ..tables.choices import flag
 from ..tables.ledger import Ledger
-from ..tables.table import Row, Table, several
-from ..tables.vocabulary import Rank
+from ..tables.table import Row, Table
+from ..words import several
 from .cycles import PREFIX
 from .elements import summed_by_cycle
 from .numbering import is_a_break
@@ -24,7 +24,7 @@ def without_serial_numbers(table: Table) -> Table:
             are_serial = count > 1 and count == len(cells) and all(c.is_figure for c in cells)
         else:
             are_serial = count > max(len(table.lines) / 2, 1)
-        if are_serial and column.heading and column.heading.rank != Rank.CHOSEN:
+        if are_serial and not column.is_chosen:
             cause = f"It differs from row to row. To fit by it, give {flag('item', column.cell)}."
             table = table.without([column], cause)
     return table
@@ -52,8 +52,6 @@ def summed_within_items(ledger: Ledger, rows: list[Row]) -> list[Row]:
     groups: dict[str, list[Row]] = {}
     for row in rows:
         groups.setdefault(_item(row), []).append(row)
-    if len(groups) == 1:
-        return summed_by_cycle(ledger, rows)
     places = {row.place: place for place, row in enumerate(rows)}
     cycles = [cycle for own in groups.values() for cycle in summed_by_cycle(ledger, own)]
     return sorted(cycles, key=lambda cycle: places[cycle.place])

@@ -6,7 +6,8 @@ from ..readings import plain_name
 from ..tables.cells import Line, filled, has_figure
 from ..tables.ledger import Ledger
 from ..tables.measures import folded
-from ..tables.table import Row, Table, several
+from ..tables.table import Row, Table
+from ..words import several
 
 WHOSE = ("machine", "operation", "operator")  # rows that differ in any of these are fitted apart
 _SUMMARY = (
@@ -17,7 +18,7 @@ _SUMMARY = (
 
 def lines_of_parts(table: Table) -> list[Line]:
     """The lines of parts, timed or not, without notes and summaries such as "Normal time, 85"."""
-    valued = [line for line in table.lines if not table.is_note(line)]
+    valued = table.without_notes().lines
     timed = [column.place for column in table.columns if column.is_needed]
     names = [column.place for column in table.columns if column.kind == "name"]
     known_names = {line[place].text for line in valued for place in names} - {""}

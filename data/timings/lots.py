@@ -45,7 +45,7 @@ def check_lots(entries: Entries, readings: Readings) -> None:
     """Refuse lots that overlap, and warn of quantities that may be a running count."""
     if "quantity" not in entries.headings:
         return
-    ledger, lot = entries.table.ledger, entries.headings["quantity"]
+    ledger, lot = entries.ledger, entries.headings["quantity"]
     steps = [later - earlier for earlier, later in pairwise(readings.parts)]
     for row, step, quantity in zip(readings.rows[1:], steps, readings.quantities, strict=False):
         if "part" in entries.headings and quantity > max(step, 1):
@@ -79,7 +79,7 @@ def _rows_are_parts(table: Table) -> bool:
 def _times_are_of_lots(entries: Entries) -> bool:
     """Whether a lot's time is the sum for its parts, and not their mean."""
     time = next(h for h in entries.headings.values() if h.column.required or h.column.instead_of)
-    ledger, lot = entries.table.ledger, entries.headings.get("quantity")
+    ledger, lot = entries.ledger, entries.headings.get("quantity")
     if lot is None:
         if time.measure.batch:
             raise ledger.error(
@@ -108,7 +108,7 @@ def _flag(time: Heading, per: str) -> str:
 def _for_one_part(entries: Entries, row: Row) -> Row:
     if "quantity" not in row.values:
         ignoring = flag(IGNORE, entries.headings["quantity"].cell)
-        raise entries.table.ledger.error(
+        raise entries.ledger.error(
             f"{row.place}: quantity: is missing. If each row is one part, give {ignoring}"
         )
     return replace(row, values=row.values | {"time": row.values["time"] / row.values["quantity"]})

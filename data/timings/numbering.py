@@ -7,7 +7,8 @@ from ..tables import IGNORE
 from ..tables.cells import Line, area
 from ..tables.choices import flag
 from ..tables.ledger import Ledger
-from ..tables.table import Entries, Row, several
+from ..tables.table import Entries, Row
+from ..words import several
 from .columns import mostly_rises
 
 _TIME_KEYS = ("time", "start", "end", "running_total")
@@ -15,7 +16,7 @@ _TIME_KEYS = ("time", "start", "end", "running_total")
 
 def numbered(entries: Entries, name: str, rows: list[Row]) -> Readings:
     """A row with no part follows the one above. One with only a break stands between two parts."""
-    ledger = entries.table.ledger
+    ledger = entries.ledger
     timed: list[tuple[float, Row]] = []
     untimed: list[str] = []
     breaks: dict[float, float] = {}
@@ -97,7 +98,7 @@ def _remark_on_repeats(entries: Entries, timed: list[tuple[float, Row]]) -> None
     heading = entries.headings.get("part")
     if heading and heading.word == "count":
         advice += f" If it counts each row's parts, give {flag('quantity', heading.cell)}."
-    entries.table.ledger.warn(
+    entries.ledger.warn(
         f"{several(repeats)}: part: repeats a number, and is read as another timing at that "
         f"experience. {advice}"
     )
@@ -109,7 +110,7 @@ def _refuse_if_told_apart(entries: Entries, first: Row, second: Row) -> None:
         cells = [first.line[column.place], second.line[column.place]]
         are_words = not any(cell.blank or cell.is_figure or cell.is_date for cell in cells)
         if column.is_unknown and are_words and cells[0].text != cells[1].text:
-            raise entries.table.ledger.error(
+            raise entries.ledger.error(
                 f"{first.place} and {second.place} time the same part, and differ in "
                 f"{column.label}. Give {flag('element', column.cell)} to add their times, "
                 f"{flag('operator', column.cell)} to fit them apart, or "
@@ -123,7 +124,7 @@ def _remark_on_running_totals(entries: Entries, readings: Readings) -> None:
         return
     heading = entries.headings.get("time")
     remedy = flag("running_total", heading.cell) if heading else "their differences"
-    entries.table.ledger.warn(
+    entries.ledger.warn(
         f"{readings.name}: the times rise from part to part, as running totals do, and are read as "
         f"the time of each part. If they are running totals, give {remedy}."
     )

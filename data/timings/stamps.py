@@ -11,8 +11,9 @@ from ..dates import FIGURES_DATE, parse_moment, settled_dates
 from ..shifts import DAY, HOUR
 from ..tables.choices import flag
 from ..tables.ledger import Ledger
-from ..tables.table import Entries, Row, several
+from ..tables.table import Entries, Row
 from ..units import CLOCK, Time, convert, unit_of
+from ..words import several
 from .columns import mostly_rises
 
 STAMPS = ("start", "end")
@@ -28,7 +29,7 @@ def with_stamps_in_seconds(entries: Entries) -> list[Row]:
     if "end" not in entries.headings:
         return entries.rows
     _require_hours_first(entries)
-    ledger = entries.table.ledger
+    ledger = entries.ledger
     values = settled_dates([row.values for row in entries.rows])
     for above, each in pairwise(values):  # an empty date is the one above it
         if "date" in above:
@@ -114,7 +115,7 @@ def _require_hours_first(entries: Entries) -> None:
             " ".join(flag(heading.column.name, heading.cell, clock) for heading in headings)
             for clock in ("mm:ss", "h:mm")
         )
-        raise entries.table.ledger.error(
+        raise entries.ledger.error(
             f"{first.place}: {text!r} could be hours or minutes. Give {minutes}, or {hours}"
         )
 
@@ -143,9 +144,8 @@ def _from_year_one(stamp: Any) -> float:
         stamp = datetime.fromisoformat(stamp) if has_zone else parse_moment(stamp)
     if not isinstance(stamp, datetime):
         raise ValueError("has a date, but no time of day")
-    midnight = stamp.replace(hour=0, minute=0, second=0, microsecond=0, tzinfo=None)
-    since = stamp.replace(tzinfo=None) - midnight - (stamp.utcoffset() or timedelta())
-    return stamp.toordinal() * DAY + since.total_seconds()
+    since = stamp.replace(tzinfo=None) - datetime.min - (stamp.utcoffset() or timedelta())
+    return DAY + since.total_seconds()  # the first day's ordinal is 1
 
 
 def _difference(later: Stamp, earlier: Stamp) -> float | None:

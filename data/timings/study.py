@@ -16,7 +16,7 @@ from ..tables.choices import require_known_keys, with_choices
 from ..tables.ledger import Ledger
 from ..tables.sheets import best_reading, readings_of, sheet_of_columns
 from ..tables.table import Entries, Row, Table, find_table, read_entries
-from ..tables.vocabulary import Rank, Vocabulary
+from ..tables.vocabulary import Vocabulary
 from ..units import CLOCK, convert, unit_of
 from .columns import COLUMNS, with_one_source_of_times
 from .cycles import PREFIX, row_for_each_cycle, with_cycles
@@ -62,18 +62,13 @@ def read_timings(
             operators.append(replace(readings, item=item))
             check_lots(entries, readings)
     columns = _describe_columns(entries)
-    return Timings(ledger.path, operators, unit, "" not in groups, columns, ledger.ignored_areas())
+    return Timings(ledger.path, operators, unit, "" not in groups, columns, ledger.ignored)
 
 
 def divide_choices(choices: Choices) -> tuple[Choices, Choices]:
     """Those whose keys are of timings, and the others. What is to be ignored goes with both."""
-    own = {key: choices[key] for key in choices if key == IGNORE or _is_own_key(key)}
-    return own, {key: choices[key] for key in choices if not _is_own_key(key)}
-
-
-def _is_own_key(key: str) -> bool:
-    heading = TIMINGS.parse(key)
-    return heading is not None and heading.rank == Rank.KEY
+    own = {key: choices[key] for key in choices if key == IGNORE or TIMINGS.is_key(key)}
+    return own, {key: choices[key] for key in choices if not TIMINGS.is_key(key)}
 
 
 def _find_study(source: Any, encoding: str | None, choices: Choices | None) -> Table:
