@@ -125,7 +125,7 @@ def as_a_book(shop: "Instance") -> dict[str, Any]:
         name = order.name or str(place + 1)
         if name in orders:
             cause = f"is used twice, by the orders {list(orders).index(name) + 1} and {place + 1}"
-            raise FieldError(("orders", place, "name"), f"{cause} in the list")
+            raise FieldError(("orders", place, "name"), f"{cause} in the list; name each apart")
         if order.release_date >= order.due_date:
             raise FieldError(("orders", place, "release_date"), "is not before the due_date")
         orders[name] = order.model_copy(update={"name": name})

@@ -19,6 +19,10 @@ _CLOSING = (
     r"\b(clos(es|ed|ures?|ing)|opens|shift (start|end)s?|shut ?downs?|holidays?|over ?time|lunch|"
     r"breaks?|stock ?tak(e|ing)|half[ -]days?|days? off|off days?|no (work|production|shifts?))\b"
 )
+_AMOUNTS = {
+    "shifts": r"\b(hours|hrs|shifts) ?(per|a|/) ?(day|shift|week)\b|\bshift length\b",
+    "workdays": r"days ?(per|a|/) ?week\b",
+}
 _EXCEPTING = r"\b(off|only|except|not?|works?|working|open|until|short|early|half|hours|shifts?)\b"
 
 
@@ -44,12 +48,14 @@ def explain(ledger: Ledger, given: Collection[str], ordered: list[str], cells: L
     sheet = next(sheet for sheet in ledger.sheets if sheet.name == label.sheet)
     heading = SETTINGS.heading(label)
     name = heading.column.name if heading else ""
-    lacks_hours = name in ("shifts", "workdays") and name not in given and len(cells) > 1
+    meant = name or _counted_by(label.text)
+    lacks_hours = meant in ("shifts", "workdays") and meant not in given and len(cells) > 1
     if "start_date" in given and (lacks_hours or _would_change_calendar(cells, sheet)):
         raise ledger.error(
             f"{where} seems to belong to the calendar, and is not understood. Write it as in "
-            "'breaks, 12:00-12:30', 'workdays, mon-fri', 'holidays, 2027-03-26' or, for all the "
-            f"hours of one day, 'shifts, sat, 08:00-11:00'. {_flags(cells)}"
+            "'shifts, 06:00-14:00', 'breaks, 12:00-12:30', 'workdays, mon-fri', "
+            "'holidays, 2027-03-26' or, for all the hours of one day, 'shifts, sat, 08:00-11:00'. "
+            + _flags(cells)
         )
     if heading:
         advice = " Give the hours, as in 12:00-12:30." if name in ("shifts", "breaks") else ""
@@ -79,6 +85,11 @@ def name_settings_elsewhere(ledger: Ledger, sheet_in_use: Sheet) -> None:
                 f"{names} on the sheet {sheet.name!r} is left out; "
                 "settings belong on the sheet of the machines.",
             )
+
+
+def _counted_by(label: str) -> str:
+    """The key of which a label such as "Hours per day" gives only an amount, if there is one."""
+    return next((key for key, form in _AMOUNTS.items() if re.search(form, plain_text(label))), "")
 
 
 def _has_a_fitting_value(setting: Setting) -> bool:

@@ -24,7 +24,7 @@ from ..tables.sheets import best_reading, open_ledger, sheet_of_columns
 from ..tables.table import Entries, Table, find_table, read_entries
 from ..tables.values import time_of_day
 from ..text import read_document
-from ..words import listed
+from ..words import listed, several
 from . import hours
 from .asides import without_unreadable_asides
 from .items import (
@@ -143,6 +143,8 @@ def read_orders(table: Table, other_numbers: Iterable[Cell] = ()) -> Book:
     table = _without_masses(_with_times_of_day(without_unreadable_asides(table)))
     entries = with_items_spelt_as(read_entries(table, other_numbers))
     _remark_on_midnights(entries)
+    _remark_on_weights(entries)
+    _remark_on_empty_items(entries)
     orders, origins = [], Origins({("orders",): Origin(str(ledger.path))})
     for number, row in enumerate(entries.rows):
         keys = [key for key in _KEYS if key in row.values]
@@ -210,6 +212,24 @@ def _remark_on_midnights(entries: Entries) -> None:
         entries.ledger.warn(
             "every due date is at 00:00, and so before that day's work. If the orders are due by "
             "the end of their days, give the dates with no time."
+        )
+
+
+def _remark_on_weights(entries: Entries) -> None:
+    heading = entries.headings.get("weight")
+    if heading and heading.word == "weight" and not heading.literal:
+        entries.ledger.warn(
+            f"{heading.text!r} is read as the cost of holding a part, against the other orders. "
+            f"If it is a mass, give {flag(IGNORE, heading.cell)}."
+        )
+
+
+def _remark_on_empty_items(entries: Entries) -> None:
+    empty = [row.place for row in entries.rows if "item" not in row.values]
+    if 0 < len(empty) < len(entries.rows):
+        entries.ledger.warn(
+            f"{several(empty)}: item: is empty, and is not taken from the row above. Orders with "
+            "no item share one of their own."
         )
 
 

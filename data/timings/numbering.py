@@ -19,6 +19,7 @@ def numbered(entries: Entries, name: str, rows: list[Row]) -> Readings:
     ledger = entries.ledger
     timed: list[tuple[float, Row]] = []
     untimed: list[str] = []
+    after_gaps: list[str] = []
     breaks: dict[float, float] = {}
     last = made = 0.0
     for row in _counted_from_one(ledger, name, rows):
@@ -33,12 +34,15 @@ def numbered(entries: Entries, name: str, rows: list[Row]) -> Readings:
             continue
         if "time" in row.values:
             timed.append((part, row))
+            if last and part > last + 1:
+                after_gaps.append(row.place)
         else:
             untimed.append(row.place)
         last = part + row.values.get("quantity", 1) - 1
         made = max(made, last)
     if untimed:
         ledger.warn(f"{several(untimed)}: has no time, and counts as made but not timed.")
+    _remark_on_gaps(entries, after_gaps)
     _remark_on_repeats(entries, timed)
     timed.sort(key=lambda reading: reading[0])
     readings = Readings(
@@ -83,6 +87,18 @@ def _counted_from_one(ledger: Ledger, name: str, rows: list[Row]) -> list[Row]:
         return replace(row, values=row.values | {"part": max(before, 0) + 1})
 
     return [renumbered(row) if "part" in row.values else row for row in rows]
+
+
+def _remark_on_gaps(entries: Entries, after_gaps: list[str]) -> None:
+    """A time that is counted from the row above also covers any parts between the two rows."""
+    keys = entries.headings.keys()
+    is_from_above = "running_total" in keys or ("end" in keys and "start" not in keys)
+    if after_gaps and is_from_above:
+        entries.ledger.warn(
+            f"{several(after_gaps)}: part: skips numbers, yet all the time since the row above is "
+            "read as that of one part. If it covers several, give their count in a column "
+            "quantity, in place of the part numbers."
+        )
 
 
 def _remark_on_repeats(entries: Entries, timed: list[tuple[float, Row]]) -> None:

@@ -88,7 +88,7 @@ def side_by_side(left, right):
          "learning,,0.2,0.2\n\n", ORDERS),
         (SETTINGS, MACHINES, "\n", ORDERS.replace("order,", "name,")),
         (SETTINGS, MACHINES.replace("item", "Style").replace("shirt", "SHIRT"), "\n",
-         "Order No.,Product,Qty,Delivery date,Material available,Weight\n", ORDER_ROWS),
+         "Order No.,Product,Qty,Delivery date,Material available,Holding weight\n", ORDER_ROWS),
         (SETTINGS, MACHINES, ORDERS.replace("2027-03-03", "03.03.2027")
          .replace("2027-03-02", "02.03.2027").replace("2027-03-15", "15.03.2027")),
         (SETTINGS, "name,item,setup,unit_time,learning\nCut,,10,1\nSew,,6,5,0.2\nSew,coat,,9\n",
@@ -402,3 +402,35 @@ def test_a_book_of_items_with_an_unknown_heading_for_parts_offers_the_flag():
     with pytest.raises(InputError, match='--column parts="Total"'):
         load_instance(path)
     assert load_instance(path, column={"parts": "Total"}).parts == 90
+
+
+@pytest.mark.parametrize(("heading", "is_doubted"), [("Weight", True), ("Holding weight", False)])
+def test_a_weight_that_may_be_a_mass_gets_a_warning(heading, is_doubted):
+    orders = ORDERS.replace("weight", heading)
+    shop = load_instance(written("shop.csv", f"{SETTINGS}{MACHINES}\n{orders}"))
+    assert shop.orders == BOOK.orders
+    assert any("If it is a mass" in remark for remark in remarks(shop)) == is_doubted
+
+
+def test_an_empty_item_among_named_ones_gets_a_warning():
+    orders = ORDERS.replace("B,coat", "B,")
+    shop = load_instance(
+        written("shop.csv", f"{SETTINGS}name,setup,unit_time\nCut,1,1\n\n{orders}")
+    )
+    assert [order.item for order in shop.orders] == ["shirt", "", "shirt"]
+    assert any("row 9: item: is empty" in remark for remark in remarks(shop))
+
+
+@pytest.mark.parametrize(
+    ("row", "hours"),
+    [
+        ("Hours per day,8", {"shifts": "06:00-14:00"}),
+        ("Shifts/day,2", {"shifts": "06:00-22:00"}),
+        ("Working days per week,5", {"workdays": "mon-fri"}),
+    ],
+)
+def test_an_amount_of_working_time_is_refused_unless_the_hours_are_given(row, hours):
+    path = written("shop.csv", f"time_unit,min\nstart_date,2027-03-01\n{row}\n{MACHINES}\n{ORDERS}")
+    with pytest.raises(InputError, match="seems to belong to the calendar"):
+        load_instance(path)
+    assert any("is left out" in remark for remark in remarks(load_instance(path, **hours)))

@@ -235,3 +235,14 @@ def test_stamps_under_unknown_headings_are_offered_as_stamps(start):
     flags = shlex.split(re.search(r"times of day, give (.*?)\. ", str(refusal.value))[1])
     (readings,) = read_timings(path, column=parse_columns(flags[1::2])).operators
     assert set(readings.times) == {50 if start else 60}
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "is_doubted"),
+    [("Cumulative time (s)", "{}0", True), ("End", "08:{}0:00", True), ("Time (s)", "{}", False)],
+)
+def test_differences_over_skipped_part_numbers_get_a_warning(header, cell, is_doubted):
+    rows = "".join(f"{2**n},{cell.format(n + 1)}\n" for n in range(4))
+    with noting_warnings() as warned:
+        read_timings(written("table.csv", f"Part,{header}\n{rows}"))
+    assert any("row 4 and 1 more: part: skips numbers" in each for each in warned) == is_doubted
