@@ -32,7 +32,11 @@ def compilable(function: Function) -> Function:
 
 
 def compiled(function: Function) -> Function:
-    """Run `function` as machine code. It may call what is marked `compilable` above it."""
+    """Run `function` as machine code. It may call what is marked `compilable` above it.
+
+    A random generator must be its first argument. Among the others, it would make numba work out
+    all their types anew, which takes a millisecond for each call.
+    """
     functions = (*_marked, function)
 
     @functools.wraps(function)
@@ -83,11 +87,11 @@ def _machine_code(functions: tuple[Callable[..., Any], ...]) -> Callable[..., An
     files = sorted({callee.__code__.co_filename for callee in functions})
     version = hashlib.sha256(b"".join(Path(file).read_bytes() for file in files)).hexdigest()
 
-    def entry(*arguments: Any) -> Any:
+    def entry(first: Any, *others: Any) -> Any:
         # numba's cache watches only this file, and what this function holds on to. So it holds on
         # to a digest of the others, and a change in any of them is compiled anew.
         _ = version
-        return function(*arguments)
+        return function(first, *others)
 
     entry.__qualname__ = function.__name__
     try:

@@ -112,7 +112,7 @@ def neighbours(pool: Pool, plan: Plan, rng: Generator) -> Iterator[Plan]:
     start = _State(len(plan), plan.early, 0.0, 0.0)
     for _ in range(TUNING.neighbours):
         arrays = _Arrays.around(plan, pool)
-        state, _, _ = _metropolis(pool.shop, arrays, start, any_move, rng)
+        state, _, _ = _metropolis(rng, pool.shop, arrays, start, any_move)
         yield _plan_of(arrays.current, state)
 
 
@@ -144,7 +144,7 @@ def _run(
         left = Effort(effort.steps - steps, effort.operations - operations)
         rules = _Rules.of(pool, temperature, chain.price, left)
         state = _State(len(chain.plan), chain.plan.early, *chain.estimate)
-        state, best_state, done = _metropolis(pool.shop, arrays, state, rules, rng)
+        state, best_state, done = _metropolis(rng, pool.shop, arrays, state, rules)
         chain.plan = _plan_of(arrays.current, state)
         chain.estimate = pool.add(chain.plan)
         pool.add(_plan_of(arrays.best, best_state))
@@ -201,7 +201,7 @@ def _have_one_sequence(one: np.recarray, other: np.recarray, count: int) -> bool
 
 @compiled
 def _metropolis(
-    shop: Shop, arrays: _Arrays, now: _State, rules: _Rules, rng: Generator
+    rng: Generator, shop: Shop, arrays: _Arrays, now: _State, rules: _Rules
 ) -> tuple[_State, _State, tuple[int, int, int]]:
     """Try moves on the batches `current`, and keep in `best` the least late plan with the least F.
 
