@@ -54,6 +54,9 @@ _TUNED: dict[str, OptionValue] = IPOPT_OPTIONS | {
 # Bonmin's adaptive barrier can call a feasible root infeasible, and its pump spends 200 solves on
 # a model that is.
 _BRANCHING: dict[str, OptionValue] = {"mu_strategy": "monotone", "heuristic_feasibility_pump": "no"}
+# A large model has many starts that F hardly depends on. At IPOPT's own tolerance of 1e-8, half of
+# the iterations go on settling those, and move F in its eighth digit.
+_LARGE_TOLERANCE = 1e-7
 GIVE = 1e-9  # by which bounds give, since a fixed binary leaves its big-M rows with no interior
 _ONE_AT_A_TIME = threading.Lock()  # MUMPS is not thread-safe
 
@@ -133,6 +136,8 @@ class Bundled(Backend):
         own: dict[str, OptionValue] = {"bound_relax_factor": 0.0, "sb": "yes"}
         if self.tuned:  # a solve that takes longer than this has stalled: another start is quicker
             own |= _TUNED | {"max_iter": 200 + len(nlp.variables) // 20}
+        if self.tuned and not nlp.graph.is_small:
+            own["tol"] = _LARGE_TOLERANCE
         settings: dict[str, object] = {
             "cache": nlp.graph.functions,
             "print_time": False,
