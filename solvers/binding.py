@@ -59,7 +59,13 @@ def _binding_rows(model: EditedModel, duals: Duals) -> Iterator[Binding]:
     written = model.edit.written or Written(m)
 
     def is_tight(row: ConstraintData) -> bool:
-        return row.equality or slack(row) <= _TIGHT * row_scale(m, row)
+        return row.equality or slack(row) <= _TIGHT * scale_of(row)
+
+    def scale_of(row: ConstraintData) -> float:
+        if model.edited or model.has_choices():
+            return row_scale(m, row)
+        # The built-in inequalities only add and subtract variables, so no derivative is needed.
+        return max(typical_size(m, variable) for variable in identify_variables(row.expr))
 
     for family in m.component_objects(pyo.Constraint, active=True):
         equation, _ = equation_of(family)
