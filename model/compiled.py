@@ -95,10 +95,28 @@ def _machine_code(functions: tuple[Callable[..., Any], ...]) -> Callable[..., An
 
     entry.__qualname__ = function.__name__
     try:
-        return numba.njit(entry, cache=True, **_OPTIONS)
+        with _cached_outside_the_package():
+            return numba.njit(entry, cache=True, **_OPTIONS)
     except RuntimeError as error:
         log.info("Compiled code cannot be kept for the next run: %s", error)
         return numba.njit(entry, **_OPTIONS)
+
+
+@contextmanager
+def _cached_outside_the_package() -> Iterator[None]:
+    """Keep machine code in the user's cache folder, unless NUMBA_CACHE_DIR names another.
+
+    Beside the source it would outlast an uninstall, and its folders would hide an editable install.
+    """
+    from numba import config
+    from platformdirs import user_cache_dir
+
+    given = config.CACHE_DIR
+    config.CACHE_DIR = given or user_cache_dir("flowbatch", appauthor=False)
+    try:
+        yield
+    finally:
+        config.CACHE_DIR = given
 
 
 @functools.cache
