@@ -14,7 +14,7 @@ from .words import Facts, number, plural, rounded, short
 _SEARCHES = {
     "algorithm1": "Algorithm 1",
     "all": "every N",
-    "whole range": "a sweep",
+    "whole range": "a scan",
     "fixed": None,
 }
 _WITH_SCHEDULE = {

@@ -36,7 +36,8 @@ def whole_range(history: SearchHistory) -> None:
         most = max(most_that_is_cheap, TUNING.spread_ratio * first + 1)
         others = [batches for batches in spread(first, history.allowed) if batches <= most]
     for batches in others:
-        history.solve_count(batches, restart=history.incumbent is None)
+        needs_more_starts = history.incumbent is None or history.settings.starts > 1
+        history.solve_count(batches, restart=needs_more_starts)
     _bracket_from(history, history.ranked()[0].batches)
 
 

@@ -1,6 +1,7 @@
 """Edits that the simulator knows nothing of, and that must not mislead the search."""
 
 import csv
+from collections import Counter
 
 import pytest
 from edits import equal_sizes, jagged_cost, rising_sizes
@@ -9,6 +10,7 @@ from helpers import CASES, small_shop
 from pytest import approx
 
 from flowbatch.solvers import solve
+from flowbatch.solvers.single.solver import SequenceSolver
 
 DEEP = CASES / "deep-edits"
 ROWS = list(csv.DictReader((DEEP / "expected.csv").read_text().splitlines()))
@@ -39,3 +41,15 @@ def test_every_n_is_tried_where_that_is_cheap():
     result = solve(small_shop(parts=7), extend=jagged_cost)
     assert [attempt.batches for attempt in result.search] == list(range(1, 8))
     assert result.batches % 3 == 0
+
+
+def test_every_n_gets_the_starts_that_were_asked_for(monkeypatch):
+    starts, solve_from = Counter(), SequenceSolver._solve_from
+
+    def counted(solver, plan, *others):
+        starts[len(plan)] += 1
+        return solve_from(solver, plan, *others)
+
+    monkeypatch.setattr(SequenceSolver, "_solve_from", counted)
+    solve(small_shop("published"), extend=jagged_cost, starts=3)
+    assert [starts[batches] for batches in range(2, 12)] == [3] * 10
