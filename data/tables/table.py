@@ -4,8 +4,10 @@
 `read_entries` then reads the rest, and enters them in the ledger.
 """
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any
 
 from ..words import several
@@ -22,6 +24,7 @@ from .values import heading_doubt, mark_of, value_of
 from .vocabulary import ITEM, Heading, Vocabulary, key
 
 PERHAPS_MEANT = 0.7  # a heading this near to that of an absent column gets a "did you mean"
+_DITTO = r"""[- ]*(["“”„″〃]|''|,,|ditto|(same )?as above)[-. ]*|do\.|- ?do ?-"""
 
 
 @dataclass(frozen=True)
@@ -116,7 +119,7 @@ def read_entries(table: Table, other_numbers: Iterable[Cell] = ()) -> Entries:
         ledger.apply(column.title)
         if doubt := heading_doubt(headings[column.name]):
             ledger.warn(doubt)
-    lines = [line for line in table.lines if not _is_struck(line, columns)]
+    lines = [line for line in _without_dittos(table) if not _is_struck(line, columns)]
     lines = without_totals(ledger, layout, lines, columns, mark)
     table = replace(table, lines=lines)
     _account_for_other_columns(table)
@@ -166,6 +169,23 @@ def _entry(table: Table, line: Line) -> str:
     noun = table.vocabulary.entry
     names = filled(line[column.place] for column in table.columns if column.kind == "name")
     return f"{noun} {names[0].text:.60}: " if noun and names else ""
+
+
+def _without_dittos(table: Table) -> list[Line]:
+    """The lines, with the word above in place of each ditto mark. No two orders share a name."""
+    lines = [list(line) for line in table.lines]
+    for column in table.columns:
+        if column.kind == "word" or (column.kind == "name" and not table.vocabulary.entry):
+            marks = []
+            for above, line in pairwise(lines):
+                if re.fullmatch(_DITTO, (cell := line[column.place]).text.lower()):
+                    line[column.place] = replace(cell, value=above[column.place].value)
+                    marks.append(cell)
+            if marks:
+                places = several([table.layout.place([cell]) for cell in marks])
+                doubt = f"{column.name}: a ditto mark is read as the one before it"
+                table.ledger.leave_out(marks, f"{places}: {doubt}.")
+    return lines
 
 
 def _is_struck(line: Line, columns: list[TableColumn]) -> bool:

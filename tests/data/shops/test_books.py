@@ -434,3 +434,14 @@ def test_an_amount_of_working_time_is_refused_unless_the_hours_are_given(row, ho
     with pytest.raises(InputError, match="seems to belong to the calendar"):
         load_instance(path)
     assert any("is left out" in remark for remark in remarks(load_instance(path, **hours)))
+
+
+@pytest.mark.parametrize("mark", ['""""', "〃", "''", "Ditto", "do.", "-do-"])
+def test_a_ditto_mark_repeats_an_item_or_a_machine(mark):
+    machines = f"name,item,setup,unit_time\nSew,,6,5\n{mark},coat,6,9\n"
+    orders = f"order,item,parts,due\nA,coat,5,900\nB,{mark},5,900\nC,{mark},5,900\nD,DO,5,900\n"
+    shop = read(machines, orders)
+    assert [order.item for order in shop.orders] == ["coat", "coat", "coat", "DO"]
+    assert [dict(m.unit_time) for m in shop.machines] == [{"coat": 9, "DO": 5}]
+    assert "row 3: name: a ditto mark" in said(shop)
+    assert "row 6 and 1 more: item: a ditto mark" in said(shop)

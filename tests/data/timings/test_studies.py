@@ -97,6 +97,10 @@ FORMS = {
         study("Station,time (s)", "Saw,{t}") + "Average,84.4\nNormal time (s),80",
         "row 10 .* a total.*Normal time",
     ),
+    "ditto marks": (
+        study("Station,Item,time (s)", "〃,〃,{t}").replace("〃,〃", "Saw,coat", 1),
+        "machine: a ditto mark.*item: a ditto mark",
+    ),
     "a head of details": ("Operator,Ann,Date,2027-03-01\nStart,08:00,End,09:00\n" + PLAIN, "Ann"),
 }
 
