@@ -1,5 +1,6 @@
 """An order book as a table: beside the machines, in a file of its own, or in a DataFrame."""
 
+import re
 import warnings
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
@@ -40,6 +41,7 @@ from .settings import SETTINGS
 from .vocabularies import MACHINES, ORDERS
 
 _KEYS = {"order": "name"} | {key: key for key in ("item", "parts", *ORDER_DATES, "weight")}
+_WEEK = r"(20\d\d)?(0?[1-9]|[1-4]\d|5[0-3])"  # 11, or 202711
 
 
 @dataclass(frozen=True)
@@ -143,6 +145,7 @@ def read_orders(table: Table, other_numbers: Iterable[Cell] = ()) -> Book:
     table = _without_masses(_with_times_of_day(without_unreadable_asides(table)))
     entries = with_items_spelt_as(read_entries(table, other_numbers))
     _remark_on_midnights(entries)
+    _remark_on_weeks(entries)
     _remark_on_weights(entries)
     _remark_on_empty_items(entries)
     orders, origins = [], Origins({("orders",): Origin(str(ledger.path))})
@@ -213,6 +216,18 @@ def _remark_on_midnights(entries: Entries) -> None:
             "every due date is at 00:00, and so before that day's work. If the orders are due by "
             "the end of their days, give the dates with no time."
         )
+
+
+def _remark_on_weeks(entries: Entries) -> None:
+    for column in entries.table.named(*ORDER_DATES):
+        heading = entries.headings[column.name]
+        bare = [row for row in entries.rows if type(row.values.get(column.name)) is float]
+        weeks = [re.fullmatch(_WEEK, row.cells[column.name].text) for row in bare]
+        if weeks and all(weeks) and not heading.literal:
+            entries.ledger.warn(
+                f"the numbers under {heading.text!r} are read as working time from the start. If "
+                "they number weeks or days, write dates. If not, give the heading a unit."
+            )
 
 
 def _remark_on_weights(entries: Entries) -> None:

@@ -209,6 +209,8 @@ def test_a_bare_list_of_parts_and_due_dates_is_a_book_and_one_line_is_settings()
         ("Order,Qty,Due date,Due time\nA,5,2027-03-01,2:00 pm\n", 480, "as the time of day of"),
         ("Order,Qty,Due\nA,5,2027-03-02 00:00:00\n", 480, "before that day's work"),
         ("Order,Qty,Due\nA,5,46448\n", 46448, "order A: due_date = 46448 is read as working"),
+        ("Order,Qty,Delivery\nA,5,11\nB,5,12\n", 12, "If they number weeks"),
+        ("Order,Qty,Delivery\nA,5,202711\n", 202711, "If they number weeks"),
         ("Order,Qty,Due (h),Weight (kg)\nA,5,2,80\n", 120, "'Weight (kg)' is left out"),
         ("Order,Qty,Due\nA,5,2027-03-01\nB,5,2027-03-01\nTotal,10,\n", 480, "taken for a total"),
     ],
