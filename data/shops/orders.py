@@ -23,7 +23,8 @@ from ..tables.layout import best_header
 from ..tables.ledger import Ledger
 from ..tables.sheets import best_reading, open_ledger, sheet_of_columns
 from ..tables.table import Entries, Table, find_table, read_entries
-from ..tables.values import time_of_day
+from ..tables.values import magnitude, time_of_day
+from ..tables.vocabulary import key as plain_key
 from ..text import read_document
 from ..words import listed, several
 from . import hours
@@ -42,6 +43,9 @@ from .vocabularies import MACHINES, ORDERS
 
 _KEYS = {"order": "name"} | {key: key for key in ("item", "parts", *ORDER_DATES, "weight")}
 _WEEK = r"(20\d\d)?(0?[1-9]|[1-4]\d|5[0-3])"  # 11, or 202711
+_CANCELLED = r"cancell?ed|void|storniert"  # in any column; the next only under Status
+_NOT_OPEN = rf"{_CANCELLED}|closed|completed?|done|finished|shipped|delivered|(on )?hold"
+_STILL_OPEN = r"(qty|quantity)?(open|remaining|outstanding|balance)(qty|quantity)?"
 
 
 @dataclass(frozen=True)
@@ -144,6 +148,7 @@ def read_orders(table: Table, other_numbers: Iterable[Cell] = ()) -> Book:
         raise ledger.error(f"orders: {error}") from None
     table = _without_masses(_with_times_of_day(without_unreadable_asides(table)))
     entries = with_items_spelt_as(read_entries(table, other_numbers))
+    _refuse_what_is_not_open(entries)
     _remark_on_midnights(entries)
     _remark_on_weeks(entries)
     _remark_on_weights(entries)
@@ -207,6 +212,26 @@ def _without_masses(table: Table) -> Table:
         each for each in table.named("weight") if each.heading and each.heading.measure.unknown
     ]
     return table.without(masses, "The key weight is a cost of holding, and has no unit.")
+
+
+def _refuse_what_is_not_open(entries: Entries) -> None:
+    """For a column that is left out, and says that an order is not to be made, or not in full."""
+    for column in (column for column in entries.table.columns if column.is_unknown):
+        title = plain_key(column.text)
+        words = _NOT_OPEN if title in ("status", "orderstatus") else _CANCELLED
+        counts = re.fullmatch(_STILL_OPEN, title) and not entries.headings["parts"].chosen
+        for row in entries.rows:
+            cell, parts = row.line[column.place], row.values.get("parts", 0)
+            if re.fullmatch(words, cell.text.lower()):
+                advice = "Delete the row"
+            elif counts and (n := magnitude(cell, entries.mark)) is not None and n < parts:
+                advice = f"To plan only those, give {flag('parts', column.cell)}"
+            else:
+                continue
+            raise entries.ledger.error(
+                f"{row.place}: {column.label} says {cell.text!r}, but all {parts:g} parts would be "
+                f"planned. {advice}. To plan them all, give {flag(IGNORE, column.cell)}"
+            )
 
 
 def _remark_on_midnights(entries: Entries) -> None:

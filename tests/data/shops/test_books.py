@@ -447,3 +447,30 @@ def test_a_ditto_mark_repeats_an_item_or_a_machine(mark):
     assert [dict(m.unit_time) for m in shop.machines] == [{"coat": 9, "DO": 5}]
     assert "row 3: name: a ditto mark" in said(shop)
     assert "row 6 and 1 more: item: a ditto mark" in said(shop)
+
+
+OPEN = "name,setup,unit_time\nSaw,1,2\n\nOrder,Qty,Due,{}\nA,60,900,{}\n"
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"),
+    [("Status", "Cancelled"), ("Status", "Shipped"), ("Remarks", "canceled"), ("Open qty", "0")],
+)
+def test_an_order_that_is_not_open_in_full_is_refused(heading, cell):
+    with pytest.raises(InputError, match=f"row 5: .* says '{cell}'.*ignore=\"{heading}\""):
+        read(OPEN.format(heading, cell))
+    assert read(OPEN.format(heading, cell), column={"ignore": heading}).parts == 60
+
+
+def test_an_open_quantity_is_planned_with_the_flag_that_is_offered():
+    with pytest.raises(InputError, match='--column parts="Open qty"'):
+        read(OPEN.format("Open qty", 20))
+    assert read(OPEN.format("Open qty", 20), column={"parts": "Open qty"}).parts == 20
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"),
+    [("Status", "Open"), ("Material", "Delivered"), ("Open qty", 60), ("Open qty", "")],
+)
+def test_a_column_that_leaves_an_order_open_is_left_out(heading, cell):
+    assert f"{heading!r} is left out" in said(read(OPEN.format(heading, cell)))
