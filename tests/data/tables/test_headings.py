@@ -120,3 +120,28 @@ def test_a_standard_time_beside_a_learning_curve_is_warned_of():
     with pytest.warns(InputWarning, match="'SMV' is read as .* a novice's .* of Collar .* trained"):
         assert shop(text.format("88%")).machines[1].unit_time == 4.5
     assert remarks(shop(text.format("100%"))) == []
+
+
+@pytest.mark.parametrize(
+    "header", ["name,Setup hours,Minutes,unit_time", "name,Setup,,unit_time\n,h,min,min"]
+)
+def test_a_time_split_over_two_columns_is_refused(header):
+    text = f"{header}\nSaw,1,30,2\n"
+    with pytest.raises(InputError, match="two parts of one time") as refusal:
+        shop(text)
+    heading = str(refusal.value).partition("ignore=")[2].strip('"')
+    assert shop(text, ignore=heading).machines[0].setup == 60
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells"),
+    [
+        ("Hours,Setup (min),unit_time", "0.5,30,2"),
+        ("Hours,Setup (min),unit_time", "0,30,2"),
+        ("Setup (h),Minutes,unit_time", "0.5,30,2"),
+        ("Setup (min),Cycle time (s)", "30,20"),
+        ("Setup,Min,Cycle time (s),Max", "30,18,20,25"),
+    ],
+)
+def test_other_neighbours_are_no_split_time(headings, cells):
+    assert shop(f"name,{headings}\nSaw,{cells}\n").machines[0].setup == 30
