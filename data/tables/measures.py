@@ -17,6 +17,8 @@ _CLOCKS = {  # by name: its pattern, and the unit that leads
     SLIPPED_CLOCK: (r"\bm+:s+:00\b", "min"),
     "h:mm": (r"\[?\b(h+|hrs?)\]?:(m+|min)(:(s+|sec))?\b(\.0+)?", "h"),
     "mm:ss": (r"\[?\b(m+|min)\]?:(s+|sec)\b(\.0+)?", "min"),
+    "h.mm": (r"\b(h+|hrs?)\.(mm|min)\b", "h"),
+    "mm.ss": (r"\b(m+|min)\.(ss|sec)\b", "min"),
 }
 _ABBREVIATIONS = {
     r"\b[up]ph\b": "pcs/h",
@@ -57,7 +59,7 @@ class Measure:
     rate: bool = False  # it is parts for a time, and not a time for parts
     pieces: bool = False  # it counts parts
     batch: bool = False  # it is for a batch, a pallet or some other number of parts
-    clock: str = ""  # "h:mm", "mm:ss" or SLIPPED_CLOCK
+    clock: str = ""  # a name in _CLOCKS
     mark: str = ""  # the decimal mark
     unknown: str = ""  # the words that were not understood
 

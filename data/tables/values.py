@@ -154,6 +154,10 @@ def _time(cell: Cell, heading: Heading, mark: str | None, doubts: list[str]) -> 
         if (own.factor != 1 or own.pieces) and not own.rate and not heading.measure.rate:
             raise ValueError(f"must be a time, or a rate such as 30 pcs/h (got {cell.text[:40]!r})")
         measure = _combined(own, heading.measure)
+        if "." in measure.clock and not own.unit:  # 1.30 stands for 1:30
+            if (sixtieths := round(number % 1 * 100, 6)) >= 60:
+                raise TwoReadings(f"{cell.text} is no time in {measure.clock}", str(measure.unit))
+            number = number // 1 + sixtieths / 60
         time = _plain_time(number, measure)
     kind = heading.column.kind
     if kind in ("time", "moment", "stamp") and (measure.rate or measure.per):
@@ -201,7 +205,7 @@ def _clock_time(cell: Cell, heading: Heading, mark: str | None, doubts: list[str
     if measure.unit == "min" and not measure.clock and re.fullmatch(r"\d+:\d\d", cell.text):
         doubts.append("a time such as 1:30 is read as minutes and seconds")
     has_hours = isinstance(cell.value, timedelta) or re.fullmatch(r"\d+:\d\d:\d\d", cell.text)
-    if not has_hours or measure.clock == "h:mm":
+    if not has_hours or measure.clock.startswith("h"):
         return time
     if measure.clock == SLIPPED_CLOCK:
         if time % 60:

@@ -145,3 +145,25 @@ def test_a_time_split_over_two_columns_is_refused(header):
 )
 def test_other_neighbours_are_no_split_time(headings, cells):
     assert shop(f"name,{headings}\nSaw,{cells}\n").machines[0].setup == 30
+
+
+@pytest.mark.parametrize(
+    ("form", "cell", "minutes"),
+    [
+        ("mm.ss", "1.30", 1.5),
+        ("min.sec", "0.06", 0.1),
+        ("mm.ss", "1.5 min", 1.5),
+        ("h.mm", "1.3", 90),
+        ("hh.mm", "1:30:00", 90),
+    ],
+)
+def test_a_point_stands_for_a_colon_where_the_heading_says_so(form, cell, minutes):
+    found = shop(f"name,setup ({form}),unit_time\nSaw,{cell},3\n")
+    assert (found.machines[0].setup, remarks(found)) == (approx(minutes), [])
+
+
+def test_decimal_minutes_under_such_a_heading_are_refused_with_their_flag():
+    text = "name,Setup (mm.ss),unit_time\nSaw,1.75,3\n"
+    with pytest.raises(InputError, match=r'1.75 is no time in mm.ss.*"setup \(min\)"='):
+        shop(text)
+    assert shop(text, **{"setup (min)": "Setup (mm.ss)"}).machines[0].setup == 1.75

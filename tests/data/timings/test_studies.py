@@ -97,6 +97,7 @@ FORMS = {
         study("Station,time (s)", "Saw,{t}") + "Average,84.4\nNormal time (s),80",
         "row 10 .* a total.*Normal time",
     ),
+    "mm.ss": (study("Time (mm.ss)", "{lap}").replace(":", "."), None),
     "ditto marks": (
         study("Station,Item,time (s)", "〃,〃,{t}").replace("〃,〃", "Saw,coat", 1),
         "machine: a ditto mark.*item: a ditto mark",
