@@ -225,12 +225,12 @@ def _refuse_what_is_not_open(entries: Entries) -> None:
             if re.fullmatch(words, cell.text.lower()):
                 advice = "Delete the row"
             elif counts and (n := magnitude(cell, entries.mark)) is not None and n < parts:
-                advice = f"To plan only those, give {flag('parts', column.cell)}"
+                advice = f"To plan only that, give {flag('parts', column.cell)}"
             else:
                 continue
             raise entries.ledger.error(
-                f"{row.place}: {column.label} says {cell.text!r}, but all {parts:g} parts would be "
-                f"planned. {advice}. To plan them all, give {flag(IGNORE, column.cell)}"
+                f"{row.place}: {column.label} says {cell.text!r}, but the whole order would be "
+                f"planned. {advice}. To plan it all, give {flag(IGNORE, column.cell)}"
             )
 
 

@@ -76,6 +76,9 @@ def _split(path: Path, text: str, separator: str, most_rows: int) -> Sheet:
     rows, length, width = [], 0, 0
     try:
         for number, row in enumerate(reader, 1):
+            for cell in row:  # from one lone quote to the next is one cell, which hides rows
+                if {separator, "\n"} <= set(cell) and {cell[0], cell[-1]} <= {separator, "\n"}:
+                    raise InputError(f'{path}: row {number}: a lone " hides rows; write "ditto"')
             while row and not row[-1].strip():
                 row.pop()
             if row:

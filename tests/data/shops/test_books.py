@@ -474,3 +474,15 @@ def test_an_open_quantity_is_planned_with_the_flag_that_is_offered():
 )
 def test_a_column_that_leaves_an_order_open_is_left_out(heading, cell):
     assert f"{heading!r} is left out" in said(read(OPEN.format(heading, cell)))
+
+
+@pytest.mark.parametrize(
+    "orders",
+    [
+        'order,item,parts,due\nA,coat,5,90\nB,",5,90\nC,",5,90\n',
+        'order,parts,due,item\nA,5,90,coat\nB,5,90,"\nC,5,90,"\n',
+    ],
+)
+def test_ditto_marks_typed_as_lone_quotes_do_not_swallow_an_order(orders):
+    with pytest.raises(InputError, match='row 5: a lone " hides rows'):
+        read("name,setup,unit_time\nSaw,1,2\n", orders)
