@@ -20,17 +20,16 @@ SHOPS = (
 
 def main() -> None:
     cases = [str(path) for pattern in SHOPS for path in sorted(CASES.glob(pattern))]
-    print("| Instance | F | Lower bound | Gap | Seconds for the bound | Seconds to solve |")
-    print("|---|--:|--:|--:|--:|--:|")
+    print("| Instance | F | Lower bound | Gap | Seconds for the bound |")
+    print("|---|--:|--:|--:|--:|")
     for source in sys.argv[1:] or [*(f"paper:{number}" for number in range(1, 17)), *cases]:
-        plain = solved(source)
+        flow_time = solved(source).result["flow_time"]
         began = time.perf_counter()
         bound, seconds = lower_bound(source), time.perf_counter() - began
-        flow_time = plain.result["flow_time"]
         gap = math.ceil((1 - bound / flow_time) * 1e4) / 1e4
         print(
             f"| {Path(source).stem} | {flow_time:,.1f} | {math.floor(10 * bound) / 10:,.1f} | "
-            f"{gap:.2%} | {seconds:.1f} | {plain.seconds:.1f} |",
+            f"{gap:.2%} | {seconds:.1f} |",
             flush=True,
         )
 

@@ -20,7 +20,7 @@ def main() -> None:
     # A child's peak memory starts at its parent's, so the solves come before any model is built.
     orders = {
         parts: shop.due_date * parts / shop.parts
-        for parts in map(int, sys.argv[1:] or (500, 5_000, 20_000))
+        for parts in map(int, sys.argv[1:] or (500, 2_000, 20_000))
     }
     runs = {n: solved(path, "--parts", n, "--due-date", due) for n, due in orders.items()}
     for parts, run in runs.items():
