@@ -36,6 +36,9 @@ def compiled(function: Function) -> Function:
 
     A random generator must be its first argument. Among the others, it would make numba work out
     all their types anew, which takes a millisecond for each call.
+
+    Give the result a name of its own. numba's cache knows a function by its pickle, which changes
+    from run to run if a decorator has taken the function's name.
     """
     functions = (*_marked, function)
 

@@ -112,7 +112,7 @@ def neighbours(pool: Pool, plan: Plan, rng: Generator) -> Iterator[Plan]:
     start = _State(len(plan), plan.early, 0.0, 0.0)
     for _ in range(TUNING.neighbours):
         arrays = _Arrays.around(plan, pool)
-        state, _, _ = _metropolis(rng, pool.shop, arrays, start, any_move)
+        state, _, _ = _compiled_metropolis(rng, pool.shop, arrays, start, any_move)
         yield _plan_of(arrays.current, state)
 
 
@@ -144,7 +144,7 @@ def _run(
         left = Effort(effort.steps - steps, effort.operations - operations)
         rules = _Rules.of(pool, temperature, chain.price, left)
         state = _State(len(chain.plan), chain.plan.early, *chain.estimate)
-        state, best_state, done = _metropolis(rng, pool.shop, arrays, state, rules)
+        state, best_state, done = _compiled_metropolis(rng, pool.shop, arrays, state, rules)
         chain.plan = _plan_of(arrays.current, state)
         chain.estimate = pool.add(chain.plan)
         pool.add(_plan_of(arrays.best, best_state))
@@ -199,7 +199,6 @@ def _have_one_sequence(one: np.recarray, other: np.recarray, count: int) -> bool
     return i == count
 
 
-@compiled
 def _metropolis(
     rng: Generator, shop: Shop, arrays: _Arrays, now: _State, rules: _Rules
 ) -> tuple[_State, _State, tuple[int, int, int]]:
@@ -240,6 +239,9 @@ def _metropolis(
                 record = now
                 _copy(candidate, best, count)
     return now, record, (steps, operations, on_time)
+
+
+_compiled_metropolis = compiled(_metropolis)
 
 
 def _plan_of(batches: np.recarray, state: _State) -> Plan:

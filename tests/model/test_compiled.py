@@ -1,11 +1,13 @@
 """Where the machine code is kept."""
 
+import pickle
 import sys
 
 import numba
 import pytest
 
-from flowbatch.model import compiled
+from flowbatch.model import compiled, simulation
+from flowbatch.solvers.search import annealing
 
 
 def doubled(number):
@@ -22,3 +24,8 @@ def test_machine_code_is_kept_outside_the_package(given, folder, tmp_path, monke
     assert code(21) == 42
     assert list((tmp_path / folder).rglob("*doubled*.nbc"))
     assert given == numba.config.CACHE_DIR
+
+
+@pytest.mark.parametrize("entry", [simulation._compiled_settle, annealing._compiled_metropolis])
+def test_the_cache_knows_each_compiled_function_by_its_name(entry):
+    assert pickle.loads(pickle.dumps(entry.__wrapped__)) is entry.__wrapped__
