@@ -89,6 +89,7 @@ class Sheet:
     """A worksheet, or text split at `separator`. Its rows are of one length.
 
     `beyond` names a limit that the sheet passes. It counts only against the sheet of a table.
+    `stray_quote` is the first row of text in which a quote hides other rows, or else 0.
     """
 
     rows: list[Line]
@@ -96,6 +97,7 @@ class Sheet:
     separator: str = ""
     beyond: str = ""
     hidden: bool = False
+    stray_quote: int = 0
 
     @classmethod
     def of(cls, values: Iterable[Iterable[Any]], separator: str = "", beyond: str = "") -> "Sheet":

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Collection
+from dataclasses import replace
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any
@@ -48,6 +49,8 @@ def best_reading(
     sheets = readings[0]
     if len(readings) > 1:
         sheets = max(readings, key=lambda sheets: best_header(sheets[0], vocabulary).merit)
+    if row := sheets[0].stray_quote:
+        raise InputError(f'{path}: row {row}: a lone " hides rows; remove it, or write "ditto"')
     require_headings(path, sheets, choices, optional)
     return Ledger(path, sheets)
 
@@ -72,13 +75,15 @@ def sheet_of_columns(source: Any) -> Sheet:
 
 
 def _split(path: Path, text: str, separator: str, most_rows: int) -> Sheet:
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    lines = io.StringIO(text).readlines()
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     rows, length, width = [], 0, 0
+    lines_read = stray_quote = 0
     try:
         for number, row in enumerate(reader, 1):
-            for cell in row:  # from one lone quote to the next is one cell, which hides rows
-                if {separator, "\n"} <= set(cell) and {cell[0], cell[-1]} <= {separator, "\n"}:
-                    raise InputError(f'{path}: row {number}: a lone " hides rows; write "ditto"')
+            if not stray_quote and _hides_rows(row, lines[lines_read : reader.line_num], separator):
+                stray_quote = number
+            lines_read = reader.line_num
             while row and not row[-1].strip():
                 row.pop()
             if row:
@@ -87,4 +92,23 @@ def _split(path: Path, text: str, separator: str, most_rows: int) -> Sheet:
                 rows.append([as_typed(text) for text in row[:MAX_COLUMNS]])
     except csv.Error as error:
         raise InputError(f"{path}: line {reader.line_num}: {error}") from None
-    return Sheet.of(rows, separator, past_limits(length, width, most_rows))
+    sheet = Sheet.of(rows, separator, past_limits(length, width, most_rows))
+    return replace(sheet, stray_quote=stray_quote)
+
+
+def _hides_rows(row: list[str], lines: list[str], separator: str) -> bool:
+    """Whether a stray quote has joined `lines` into one `row`, or has run over the row's end.
+
+    A cell may well hold several lines, but then its quotes open and close it properly.
+    """
+    breaks = {separator, "\n"}
+    for cell in row:
+        if all(mark in cell for mark in breaks) and {cell[0], cell[-1]} <= breaks:
+            return True  # two ditto marks, which pass for a pair of quotes
+    if not any(line.strip() for line in lines[1:]):
+        return False
+    try:
+        list(csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True))
+    except csv.Error:
+        return True
+    return False

@@ -481,8 +481,20 @@ def test_a_column_that_leaves_an_order_open_is_left_out(heading, cell):
     [
         'order,item,parts,due\nA,coat,5,90\nB,",5,90\nC,",5,90\n',
         'order,parts,due,item\nA,5,90,coat\nB,5,90,"\nC,5,90,"\n',
+        'order,parts,due,item\nA,5,90,coat\nB,5,90,"\nC,5,90,hat',
+        'order,item,parts,due\nA,coat,5,90\nB, " ,5,90\nC, " ,5,90\n',
+        'order,parts,due,note\nA,5,90,x\nB,5,90,"\nC,5,90,12" pipe\nD,5,90,y\n',
+        'order,parts,due,note\nA,5,90,x\nB,5,90,"rush\nC,5,90,y\n',
     ],
 )
 def test_ditto_marks_typed_as_lone_quotes_do_not_swallow_an_order(orders):
     with pytest.raises(InputError, match='row 5: a lone " hides rows'):
         read("name,setup,unit_time\nSaw,1,2\n", orders)
+
+
+@pytest.mark.parametrize("separator", ",;\t")
+@pytest.mark.parametrize("note", ['"one, two\nthree; four"', '"one\n"'])
+def test_a_note_of_several_lines_hides_no_order(separator, note):
+    rows = ["name,setup,unit_time", "Saw,1,2", "", "order,parts,due,note", "A,5,90,{}", "B,5,90,x"]
+    shop = read("\n".join(rows).replace(",", separator).format(note))
+    assert [order.name for order in shop.orders] == ["A", "B"]

@@ -254,3 +254,12 @@ def test_differences_over_skipped_part_numbers_get_a_warning(header, cell, is_do
     with noting_warnings() as warned:
         read_timings(written("table.csv", f"Part,{header}\n{rows}"))
     assert any("row 4 and 1 more: part: skips numbers" in each for each in warned) == is_doubted
+
+
+@pytest.mark.parametrize("headings", ["Station,time (s),note", "Station,Cycle 1,Cycle 2,note"])
+def test_a_stray_quote_does_not_swallow_readings(headings, tmp_path):
+    readings = ",".join(["50"] * (headings.count(",") - 1))
+    path = tmp_path / "timings.csv"
+    path.write_text(f'{headings}\nSaw,{readings},"slow\nSaw,{readings},x\n')
+    with pytest.raises(InputError, match='row 2: a lone " hides rows'):
+        read_timings(path)
