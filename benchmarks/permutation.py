@@ -48,14 +48,17 @@ def by_pyjobshop(book: Instance, seconds: float) -> float:
         tasks = [model.add_task(job) for _ in machines]
         for place, (task, duration, end) in enumerate(zip(tasks, durations, ends, strict=True)):
             model.add_mode(task, machines[place], duration=duration)
-            start.append(pyjobshop.ScheduledTask(len(start), [place], end - duration, end))
+            mode = len(start)  # each task has one
+            start.append(pyjobshop.ScheduledTask(mode, [place], end - duration, end))
         for earlier, later in pairwise(tasks):
             model.add_end_before_start(earlier, later)
     for earlier, later in pairwise(machines):
         model.add_same_sequence(earlier, later)
     model.set_objective(weight_total_flow_time=1)
     first = pyjobshop.Solution(model.data(), start)
-    found = model.solve("ortools", seconds, False, num_workers=WORKERS, initial_solution=first)
+    found = model.solve(
+        time_limit=seconds, display=False, num_workers=WORKERS, initial_solution=first
+    )
     return min(found.objective, first.objective)
 
 

@@ -43,9 +43,9 @@ from .vocabularies import MACHINES, ORDERS
 
 _KEYS = {"order": "name"} | {key: key for key in ("item", "parts", *ORDER_DATES, "weight")}
 _WEEK = r"(20\d\d)?(0?[1-9]|[1-4]\d|5[0-3])"  # 11, or 202711
-_CANCELLED = r"cancell?ed|void|storniert"  # in any column; the next only under Status
+_CANCELLED = r"cancell?ed|void|storniert"  # in any column
 _NOT_OPEN = rf"{_CANCELLED}|closed|completed?|done|finished|shipped|delivered|(on )?hold"
-_STILL_OPEN = r"(qty|quantity)?(open|remaining|outstanding|balance)(qty|quantity)?"
+_OPEN_QUANTITY = r"(qty|quantity)?(open|remaining|outstanding|balance)(qty|quantity)?"
 
 
 @dataclass(frozen=True)
@@ -216,15 +216,19 @@ def _without_masses(table: Table) -> Table:
 
 def _refuse_what_is_not_open(entries: Entries) -> None:
     """For a column that is left out, and says that an order is not to be made, or not in full."""
-    for column in (column for column in entries.table.columns if column.is_unknown):
+    parts_are_chosen = entries.headings["parts"].chosen
+    for column in entries.table.columns:
+        if not column.is_unknown:
+            continue
         title = plain_key(column.text)
         words = _NOT_OPEN if title in ("status", "orderstatus") else _CANCELLED
-        counts = re.fullmatch(_STILL_OPEN, title) and not entries.headings["parts"].chosen
+        has_open_quantities = re.fullmatch(_OPEN_QUANTITY, title) and not parts_are_chosen
         for row in entries.rows:
-            cell, parts = row.line[column.place], row.values.get("parts", 0)
+            cell = row.line[column.place]
+            still_open = magnitude(cell, entries.mark) if has_open_quantities else None
             if re.fullmatch(words, cell.text.lower()):
                 advice = "Delete the row"
-            elif counts and (n := magnitude(cell, entries.mark)) is not None and n < parts:
+            elif still_open is not None and still_open < row.values.get("parts", 0):
                 advice = f"To plan only that, give {flag('parts', column.cell)}"
             else:
                 continue
@@ -246,6 +250,7 @@ def _remark_on_midnights(entries: Entries) -> None:
 def _remark_on_weeks(entries: Entries) -> None:
     for column in entries.table.named(*ORDER_DATES):
         heading = entries.headings[column.name]
+        # A time with a unit is a subclass of float.
         bare = [row for row in entries.rows if type(row.values.get(column.name)) is float]
         weeks = [re.fullmatch(_WEEK, row.cells[column.name].text) for row in bare]
         if weeks and all(weeks) and not heading.literal:

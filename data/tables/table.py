@@ -17,10 +17,11 @@ from .choices import flag
 from .columns import TableColumn, find_columns
 from .layout import Layout, OtherRows, find_layout, offer
 from .ledger import Ledger
-from .measures import Measure, measure_of
+from .measures import measure_of
 from .rows import entry_lines
+from .split_times import refuse_split_times
 from .totals import without_totals
-from .values import heading_doubt, magnitude, mark_of, value_of
+from .values import heading_doubt, mark_of, value_of
 from .vocabulary import ITEM, Heading, Vocabulary, key
 
 PERHAPS_MEANT = 0.7  # a heading this near to that of an absent column gets a "did you mean"
@@ -107,7 +108,7 @@ def find_table(
 
 def read_entries(table: Table, other_numbers: Iterable[Cell] = ()) -> Entries:
     """`other_numbers` are cells outside the table that may show the file's decimal mark."""
-    _refuse_split_times(table)
+    refuse_split_times(table.ledger, table.columns, table.lines)
     table = _without_rivals(table)
     _require_columns(table)
     ledger, layout = table.ledger, table.layout
@@ -173,19 +174,23 @@ def _entry(table: Table, line: Line) -> str:
 
 
 def _without_dittos(table: Table) -> list[Line]:
-    """The lines, with the word above in place of each ditto mark. No two orders share a name."""
+    """The lines, with the word above in place of each ditto mark."""
     lines = [list(line) for line in table.lines]
+    names_are_unique = bool(table.vocabulary.entry)  # as those of orders are
+    kinds = ("word",) if names_are_unique else ("word", "name")
     for column in table.columns:
-        if column.kind == "word" or (column.kind == "name" and not table.vocabulary.entry):
-            marks = []
-            for above, line in pairwise(lines):
-                if re.fullmatch(_DITTO, (cell := line[column.place]).text.lower()):
-                    line[column.place] = replace(cell, value=above[column.place].value)
-                    marks.append(cell)
-            if marks:
-                places = several([table.layout.place([cell]) for cell in marks])
-                doubt = f"{column.name}: a ditto mark is read as the one before it"
-                table.ledger.leave_out(marks, f"{places}: {doubt}.")
+        if column.kind not in kinds:
+            continue
+        marks = []
+        for above, line in pairwise(lines):
+            cell = line[column.place]
+            if re.fullmatch(_DITTO, cell.text.lower()):
+                line[column.place] = replace(cell, value=above[column.place].value)
+                marks.append(cell)
+        if marks:
+            places = several([table.layout.place([cell]) for cell in marks])
+            doubt = f"{column.name}: a ditto mark is read as the one before it"
+            table.ledger.leave_out(marks, f"{places}: {doubt}.")
     return lines
 
 
@@ -193,25 +198,6 @@ def _is_struck(line: Line, columns: list[TableColumn]) -> bool:
     names = [line[column.place] for column in columns if column.kind == "name"]
     values = filled(line[column.place] for column in columns if column.kind != "name")
     return any(cell.struck for cell in names) or (bool(values) and all(c.struck for c in values))
-
-
-def _refuse_split_times(table: Table) -> None:
-    """For whole hours beside minutes under 60, or minutes beside seconds, of which one is read."""
-    has_range = any(key(column.text) == "max" for column in table.columns)  # so Min is no unit
-    for pair in pairwise(table.columns):
-        measures = [c.heading.measure if c.heading else measure_of(c.text) for c in pair]
-        if measures not in ([Measure("h"), Measure("min")], [Measure("min"), Measure("s")]):
-            continue
-        read, other = sorted(pair, key=lambda column: not column.heading)
-        is_lost = other.name == read.name or (other.is_unknown and not has_range)
-        large, small = ([magnitude(c, "") or 0 for c in each.cells(table.lines)] for each in pair)
-        is_split = max(small, default=0) < 60 and not any(n % 1 for n in large)
-        if read.heading and is_lost and is_split and any(large if other is pair[0] else small):
-            raise table.ledger.error(
-                f"{pair[0].text!r} and {pair[1].text!r} seem to be two parts of one time. Write it "
-                "in one column, as in '1 h 30 min' or '1 min 30 s'. If they are not, give "
-                + flag(IGNORE, other.cell)
-            )
 
 
 def _without_rivals(table: Table) -> Table:

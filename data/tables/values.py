@@ -155,9 +155,7 @@ def _time(cell: Cell, heading: Heading, mark: str | None, doubts: list[str]) -> 
             raise ValueError(f"must be a time, or a rate such as 30 pcs/h (got {cell.text[:40]!r})")
         measure = _combined(own, heading.measure)
         if "." in measure.clock and not own.unit:  # 1.30 stands for 1:30
-            if (sixtieths := round(number % 1 * 100, 6)) >= 60:
-                raise TwoReadings(f"{cell.text} is no time in {measure.clock}", str(measure.unit))
-            number = number // 1 + sixtieths / 60
+            number = _with_sixtieths(number, cell, measure)
         time = _plain_time(number, measure)
     kind = heading.column.kind
     if kind in ("time", "moment", "stamp") and (measure.rate or measure.per):
@@ -173,6 +171,15 @@ def _time(cell: Cell, heading: Heading, mark: str | None, doubts: list[str]) -> 
     if headed in MILLISECONDS and unit in MILLISECONDS:
         return Time(convert(time, headed), str(headed))
     return time
+
+
+def _with_sixtieths(number: float, cell: Cell, measure: Measure) -> float:
+    """Take the two decimals for minutes or seconds, so that 1.30 becomes 1.5."""
+    whole, decimals = divmod(number, 1)
+    sixtieths = round(100 * decimals, 6)  # or 0.60 could come out just under 60
+    if sixtieths >= 60:
+        raise TwoReadings(f"{cell.text} is no time in {measure.clock}", str(measure.unit))
+    return whole + sixtieths / 60
 
 
 def _plain_time(number: float, measure: Measure) -> float:
